@@ -55,3 +55,8 @@ class LowerBounder(ABC, Generic[Region, Point]):
         Points at or above `cutoff` are of no interest, so a bound that has reached it need not be improved.
         """
         return [self.bound(problem, region) for region in regions]
+
+    @property
+    def batch_size(self) -> int:
+        """How many regions to gather for `bound_batch`: 32 if it is overridden, else one node's children."""
+        return 1 if type(self).bound_batch is LowerBounder.bound_batch else 32

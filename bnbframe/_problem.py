@@ -45,6 +45,10 @@ class Problem(ABC, Generic[Region, Point]):
         """A digest of the problem and its data; a checkpoint resumes only where it is the same."""
         return None
 
+    def checkpoint_types(self) -> Iterable[type]:
+        """The classes of your own in regions, points and hints, which a checkpoint saves field by field."""
+        return [type(self.root())]
+
     def default_bounder(self) -> LowerBounder[Region, Point] | None:
         """The bounder that `solve` uses when it is given none."""
         return None

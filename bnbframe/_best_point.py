@@ -1,0 +1,72 @@
+"""The default incumbent, and local polish around any incumbent."""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import final
+
+import attrs
+
+from ._incumbent import Incumbent
+from ._problem import Problem
+from ._types import Point, Region
+
+
+@final
+@attrs.define(eq=False)
+class BestPoint(Incumbent[Region, Point]):
+    """Keeps the best point, and of equal ones the first."""
+
+    _best: tuple[Point | None, float] = attrs.field(default=(None, math.inf), init=False, repr=False)
+
+    def start(self, problem: Problem[Region, Point]) -> None:
+        self._best = None, math.inf
+
+    def offer(self, problem: Problem[Region, Point], point: Point, value: float) -> None:
+        if value < self.value:
+            self._best = point, value
+
+    @property
+    def point(self) -> Point | None:
+        return self._best[0]
+
+    @property
+    def value(self) -> float:
+        return self._best[1]
+
+
+@final
+@attrs.frozen(eq=False)
+class Polished(Incumbent[Region, Point]):
+    """Offers `inner` each point and, after a new best one, what `Problem.polish` makes of it."""
+
+    inner: Incumbent[Region, Point] = attrs.field(factory=BestPoint)
+
+    def start(self, problem: Problem[Region, Point]) -> None:
+        self.inner.start(problem)
+
+    def offer(self, problem: Problem[Region, Point], point: Point, value: float) -> None:
+        is_best = value < self.inner.value
+        self.inner.offer(problem, point, value)
+        if is_best:
+            # A copy, because a polish that works in place would change the point just kept.
+            polished = problem.polish(copy.copy(point))
+            polished_value = float(problem.objective(polished))
+            if polished_value < value:
+                self.inner.offer(problem, polished, polished_value)
+
+    @property
+    def point(self) -> Point | None:
+        return self.inner.point
+
+    @property
+    def value(self) -> float:
+        return self.inner.value
+
+    @property
+    def cutoff(self) -> float:
+        return self.inner.cutoff
+
+    @property
+    def solutions(self) -> Sequence[tuple[Point, float]]:
+        return self.inner.solutions

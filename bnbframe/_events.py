@@ -1,0 +1,50 @@
+"""Passes each event on to all the observers."""
+
+from collections.abc import Sequence
+from typing import Generic
+
+from ._bounder import LowerBounder
+from ._node import Fate, Node
+from ._observer import Observer
+from ._problem import Problem
+from ._result import Result
+from ._stats import Snapshot
+from ._types import Point, Region
+
+
+class Events(Generic[Region, Point]):
+    """The observers of a search. `stopper` is the first of them that asked to stop."""
+
+    def __init__(self, observers: Sequence[Observer[Region, Point]] = ()) -> None:
+        self._observers = observers
+        self.stopper: Observer[Region, Point] | None = None
+        self.watch_nodes = self._overridden("bounded") or self._overridden("closed")
+        self.watch_steps = self._overridden("progressed")
+
+    def start(self, problem: Problem[Region, Point], bounder: LowerBounder[Region, Point]) -> None:
+        for observer in self._observers:
+            observer.start(problem, bounder)
+
+    def bounded(self, node: Node[Region], region: Region) -> None:
+        self._tell("bounded", node, region)
+
+    def closed(self, node: Node[Region], fate: Fate) -> None:
+        self._tell("closed", node, fate)
+
+    def improved(self, point: Point, value: float) -> None:
+        self._tell("improved", point, value)
+
+    def progressed(self, snapshot: Snapshot) -> None:
+        self._tell("progressed", snapshot)
+
+    def finished(self, result: Result[Point]) -> None:
+        for observer in self._observers:
+            observer.finished(result)
+
+    def _tell(self, event: str, *details: object) -> None:
+        for observer in self._observers:
+            if getattr(observer, event)(*details) and self.stopper is None:
+                self.stopper = observer
+
+    def _overridden(self, event: str) -> bool:
+        return any(getattr(type(each), event) is not getattr(Observer, event) for each in self._observers)

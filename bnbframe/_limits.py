@@ -1,0 +1,50 @@
+"""When a search stops early."""
+
+import math
+from time import perf_counter
+from typing import Any
+
+import attrs
+
+from ._options import number
+from ._result import Status
+from ._search import Search
+
+
+@attrs.define
+class Limits:
+    """What one call of `solve` may still spend. `last_node` and `deadline` may be infinite."""
+
+    last_node: float
+    deadline: float
+    target: float
+
+    @staticmethod
+    def from_now(max_nodes: int | None, time_limit: float | None, target: float | None) -> "Limits":
+        return Limits(
+            math.inf if max_nodes is None else number("max_nodes", max_nodes, whole=True),
+            math.inf if time_limit is None else perf_counter() + number("time_limit", time_limit),
+            -math.inf if target is None else number("target", target, least=-math.inf, finite=True),
+        )
+
+    def reached(self, search: Search[Any, Any]) -> Status | None:
+        value = search.leader.best[1]
+        if value <= self.target:
+            return Status.UNBOUNDED if value == -math.inf else Status.TARGET
+        if search.events.stopper is not None:
+            return Status.STOPPED
+        if search.tree.tally.nodes >= self.last_node:
+            return Status.NODE_LIMIT
+        if perf_counter() >= self.deadline:
+            return Status.TIME_LIMIT
+        return None
+
+    def step(self, search: Search[Any, Any], batch_size: int) -> None:
+        """Take one step, with a smaller batch if a full one would overrun a limit."""
+        tally = search.tree.tally
+        if batch_size > 1 and self.deadline < math.inf:
+            seconds_per_bound = sum(tally.seconds_by_part.values()) / max(tally.bounds, 1)
+            seconds_left = self.deadline - perf_counter()
+            if batch_size * seconds_per_bound > max(seconds_left, 0):
+                batch_size = max(int(seconds_left / seconds_per_bound), 1)
+        search.step(batch_size, self.last_node - tally.nodes)

@@ -1,0 +1,68 @@
+"""The five parts of a search, checked and with their defaults filled in."""
+
+from typing import Any, Generic, TypeVar
+
+import attrs
+
+from ._basic_selectors import BestFirst
+from ._best_point import BestPoint
+from ._bounder import LowerBounder
+from ._box import Box
+from ._brancher import Brancher
+from ._errors import InputError
+from ._incumbent import Incumbent
+from ._longest_side import LongestSide
+from ._problem import Problem
+from ._selector import NodeSelector
+from ._types import Point, Region
+
+_Part = TypeVar("_Part")
+
+
+@attrs.frozen
+class Parts(Generic[Region, Point]):
+    problem: Problem[Region, Point]
+    bounder: LowerBounder[Region, Point]
+    brancher: Brancher[Region, Point]
+    selector: NodeSelector[Region]
+    incumbent: Incumbent[Region, Point]
+
+
+def choose_parts(
+    problem: Problem[Region, Point],
+    bounder: LowerBounder[Region, Point] | None,
+    brancher: Brancher[Region, Point] | None,
+    selector: NodeSelector[Region] | None,
+    incumbent: Incumbent[Region, Point] | None,
+) -> Parts[Region, Point]:
+    """Each part as given, else the problem's default, else the engine's."""
+    require_instance("problem", problem, Problem)
+    if bounder is None:
+        bounder = problem.default_bounder()
+    if brancher is None:
+        brancher = problem.default_brancher()
+    if incumbent is None:
+        incumbent = problem.default_incumbent()
+    if bounder is None:
+        raise InputError(f"{type(problem).__name__} has no default bounder: pass bounder= to solve.")
+    return Parts(
+        problem,
+        require_instance("bounder", bounder, LowerBounder),
+        require_instance("brancher", _box_brancher(problem) if brancher is None else brancher, Brancher),
+        require_instance("selector", BestFirst() if selector is None else selector, NodeSelector),
+        require_instance("incumbent", BestPoint() if incumbent is None else incumbent, Incumbent),
+    )
+
+
+def require_instance(name: str, part: _Part, kind: type) -> _Part:
+    if isinstance(part, type) and issubclass(part, kind):
+        raise InputError(f"{name} must be an instance, not a class: write {part.__name__}().")
+    if not isinstance(part, kind):
+        raise InputError(f"{name} must derive from bnbframe.{kind.__name__}; got {part!r}.")
+    return part
+
+
+def _box_brancher(problem: Problem[Any, Any]) -> Brancher[Any, Any]:
+    if not isinstance(problem.root(), Box):
+        raise InputError(f"The regions of {type(problem).__name__} are not boxes: pass brancher= to solve.")
+    return LongestSide()

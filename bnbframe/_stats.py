@@ -1,0 +1,71 @@
+"""What a search cost, and how it went."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from ._node import Fate
+
+PARTS = ("selector", "brancher", "bounder", "incumbent")
+
+
+@attrs.frozen
+class Snapshot:
+    """A search at one moment: the optimum lies between `bound` and `value`.
+
+    The counts and `seconds` are those of `Stats`.
+    """
+
+    seconds: float
+    nodes: int
+    bounds: int
+    open_nodes: int
+    value: float
+    bound: float
+
+
+@attrs.frozen
+class Stats:
+    """The work done, including that of workers and of the runs that a checkpoint resumes.
+
+    Attributes
+    ----------
+    bounds
+        Regions that the engine had bounded.
+    nodes
+        Nodes handed to the brancher; `max_nodes` limits these.
+    seconds
+        Wall-clock time.
+    open_nodes
+        Nodes still open at the end.
+    fates
+        How many nodes met each `Fate`.
+    seconds_by_part
+        Time in the "selector", "brancher", "bounder" and "incumbent" (with candidates, their objective
+        and polish), summed over workers.
+    """
+
+    bounds: int
+    nodes: int
+    seconds: float
+    open_nodes: int
+    fates: Mapping[Fate, int]
+    seconds_by_part: Mapping[str, float]
+
+
+@attrs.define
+class Tally:
+    """The running counts behind `Stats`."""
+
+    bounds: int = 0
+    nodes: int = 0
+    fates: dict[Fate, int] = attrs.Factory(lambda: dict.fromkeys(Fate, 0))
+    seconds_by_part: dict[str, float] = attrs.Factory(lambda: dict.fromkeys(PARTS, 0.0))
+
+    def add(self, other: "Tally") -> None:
+        self.bounds += other.bounds
+        self.nodes += other.nodes
+        for fate, count in other.fates.items():
+            self.fates[Fate(fate)] += count
+        for part, seconds in other.seconds_by_part.items():
+            self.seconds_by_part[part] += seconds
