@@ -95,7 +95,7 @@ def _state(item: Any) -> Any:
         return item.name
     if isinstance(item, tuple):
         return tuple(item)
-    if type(item).__new__ is not object.__new__:
+    if any("__new__" in vars(base) for base in type(item).__mro__[:-1]):
         raise InputError(f"Cannot save a {type(item).__qualname__}: its fields may not be all that it holds.")
     return fields_of(item)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -45,15 +46,34 @@ def parallel_map(
 
 def standard_executor(executor: Executor) -> concurrent.futures.Executor:
     """`executor` behind the interface of `concurrent.futures`."""
-    distributed = sys.modules.get("distributed")
     standard: Any = executor
-    if distributed is not None and isinstance(executor, distributed.Client):
+    if _is_dask_client(executor):
         standard = standard.get_executor(pure=False)
     if isinstance(standard, type) or not callable(getattr(standard, "submit", None)):
         raise InputError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
         )
     return standard  # type: ignore[no-any-return]
+
+
+def count_slots(executor: Any) -> int:
+    """How many calls `executor` runs at once; a guess if it is of an unknown kind."""
+    if _is_dask_client(executor):
+        return max(int(sum(executor.nthreads().values())), 1)
+    return getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+
+
+def private_copy(item: _Item) -> _Item:
+    """A deep copy; `item` itself if it holds something like a lock, and so was made to be shared."""
+    try:
+        return copy.deepcopy(item)
+    except (TypeError, copy.Error):
+        return item
+
+
+def _is_dask_client(executor: object) -> bool:
+    distributed = sys.modules.get("distributed")
+    return distributed is not None and isinstance(executor, distributed.Client)
 
 
 def _in_order(
@@ -75,4 +95,4 @@ class _Call:
         self._function, self._item = function, item
 
     def __call__(self) -> Any:
-        return copy.deepcopy(self._function)(self._item)
+        return private_copy(self._function)(self._item)

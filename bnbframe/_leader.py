@@ -1,8 +1,11 @@
 """The engine's side of the incumbent."""
 
+import copy
 import math
 from collections.abc import Iterable
 from typing import Generic
+
+import numpy as np
 
 from . import _contracts as contracts
 from ._errors import ContractError
@@ -68,7 +71,8 @@ class Leader(Generic[Region, Point]):
             where = f"{region!r} or a region around it"
             raise contracts.invalid_bound(self._parts.bounder, bound, where, point, value)
         if value < self.cutoff or value < self.best[1]:
-            self.offer([(point, value)])
+            # The caller may reuse its buffer for the next point.
+            self.offer([(copy.copy(point) if isinstance(point, list | np.ndarray) else point, value)])
         return value
 
     def offer(self, solutions: Iterable[tuple[Point, float]]) -> None:

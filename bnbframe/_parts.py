@@ -1,5 +1,7 @@
 """The five parts of a search, checked and with their defaults filled in."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 import attrs
@@ -12,11 +14,13 @@ from ._brancher import Brancher
 from ._errors import InputError
 from ._incumbent import Incumbent
 from ._longest_side import LongestSide
+from ._observer import Observer
 from ._problem import Problem
 from ._selector import NodeSelector
 from ._types import Point, Region
 
 _Part = TypeVar("_Part")
+_claims: dict[int, object] = {}
 
 
 @attrs.frozen
@@ -36,7 +40,7 @@ def choose_parts(
     incumbent: Incumbent[Region, Point] | None,
 ) -> Parts[Region, Point]:
     """Each part as given, else the problem's default, else the engine's."""
-    require_instance("problem", problem, Problem)
+    _require_instance("problem", problem, Problem)
     if bounder is None:
         bounder = problem.default_bounder()
     if brancher is None:
@@ -47,14 +51,33 @@ def choose_parts(
         raise InputError(f"{type(problem).__name__} has no default bounder: pass bounder= to solve.")
     return Parts(
         problem,
-        require_instance("bounder", bounder, LowerBounder),
-        require_instance("brancher", _box_brancher(problem) if brancher is None else brancher, Brancher),
-        require_instance("selector", BestFirst() if selector is None else selector, NodeSelector),
-        require_instance("incumbent", BestPoint() if incumbent is None else incumbent, Incumbent),
+        _require_instance("bounder", bounder, LowerBounder),
+        _require_instance("brancher", _box_brancher(problem) if brancher is None else brancher, Brancher),
+        _require_instance("selector", BestFirst() if selector is None else selector, NodeSelector),
+        _require_instance("incumbent", BestPoint() if incumbent is None else incumbent, Incumbent),
     )
 
 
-def require_instance(name: str, part: _Part, kind: type) -> _Part:
+def checked_observers(observers: Iterable[Observer[Region, Point]]) -> list[Observer[Region, Point]]:
+    if not isinstance(observers, Iterable):
+        raise InputError(f"observers must be a list of observers, not {observers!r}.")
+    return [_require_instance("Each observer", observer, Observer) for observer in observers]
+
+
+@contextmanager
+def exclusive(incumbent: Incumbent[Any, Any]) -> Iterator[None]:
+    """Refuse an incumbent that another running search is using: its value would prune the wrong tree."""
+    claim = object()
+    try:
+        if _claims.setdefault(id(incumbent), claim) is not claim:
+            raise InputError("This incumbent is in use by another running search; give each its own.")
+        yield
+    finally:
+        if _claims.get(id(incumbent)) is claim:
+            del _claims[id(incumbent)]
+
+
+def _require_instance(name: str, part: _Part, kind: type) -> _Part:
     if isinstance(part, type) and issubclass(part, kind):
         raise InputError(f"{name} must be an instance, not a class: write {part.__name__}().")
     if not isinstance(part, kind):

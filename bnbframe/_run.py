@@ -1,25 +1,85 @@
-"""Drives a search from start to result, within its limits."""
+"""Drives a search from start to result: limits, history, checkpoints and interruptions."""
 
+import math
+from collections.abc import Callable
+from contextlib import nullcontext
 from time import perf_counter
+from typing import Generic
 
+from ._checkpoint import Checkpoint
+from ._interrupts import is_interruption, sigterm_as_interruption
 from ._limits import Limits
 from ._result import Result, Status
 from ._search import Search
+from ._stats import Snapshot
 from ._types import Point, Region
 from ._verdict import conclude
 
+_HISTORY_GROWTH = 1.05
 
-def run(search: Search[Region, Point], limits: Limits, batch_size: int) -> Result[Point]:
-    started = perf_counter()
-    stop = None
-    try:
-        search.start()
-        search.plant()
-        while search.tree.open and not (stop := limits.reached(search)):
-            limits.step(search, batch_size)
-    except KeyboardInterrupt:
-        stop = Status.INTERRUPTED
-        search.leader.recover()
-    result = conclude(search, stop, perf_counter() - started, [])
-    search.events.finished(result)
-    return result
+
+class Run(Generic[Region, Point]):
+    """One call of `solve`."""
+
+    def __init__(
+        self, search: Search[Region, Point], limits: Limits, checkpoint: Checkpoint[Region, Point] | None
+    ) -> None:
+        self._search, self._limits, self._checkpoint = search, limits, checkpoint
+        self._started = perf_counter()
+        self._history: list[Snapshot] = []
+        self._recorded_value, self._record_at = math.inf, 0.0
+
+    def complete(self, step: Callable[[], None]) -> Result[Point]:
+        """Call `step` until the search ends, and say how it ended."""
+        with nullcontext() if self._checkpoint is None else sigterm_as_interruption():
+            try:
+                self._begin()
+                return self._finish(self._advance(step))
+            except BaseException as error:
+                if not is_interruption(error):
+                    raise
+            self._search.leader.recover()
+            return self._finish(Status.INTERRUPTED)
+
+    def _begin(self) -> None:
+        self._search.start()
+        if self._checkpoint is not None:
+            self._started -= self._checkpoint.resume()
+            self._limits.last_node += self._search.tree.tally.nodes
+        if not self._search.tree.planted:
+            self._search.plant()
+
+    def _advance(self, step: Callable[[], None]) -> Status | None:
+        search, tree = self._search, self._search.tree
+        while True:
+            self._report()
+            exhausted = not (tree.open or tree.taken)
+            if exhausted and not search.closed_too_early():
+                return None
+            if stop := self._limits.reached(search):
+                return stop
+            if exhausted:
+                search.plant()
+            else:
+                step()
+
+    def _report(self) -> None:
+        search = self._search
+        value, nodes = search.leader.best[1], search.tree.tally.nodes
+        if value < self._recorded_value or nodes >= self._record_at:
+            self._recorded_value, self._record_at = value, nodes * _HISTORY_GROWTH + 1
+            self._history.append(search.snapshot(self._seconds()))
+        if search.events.watch_steps:
+            search.events.progressed(search.snapshot(self._seconds()))
+        if self._checkpoint is not None and self._checkpoint.is_due():
+            self._checkpoint.save(self._seconds())
+
+    def _finish(self, stop: Status | None) -> Result[Point]:
+        result = conclude(self._search, stop, self._seconds(), self._history)
+        if self._checkpoint is not None:
+            self._checkpoint.save(self._seconds())
+        self._search.events.finished(result)
+        return result
+
+    def _seconds(self) -> float:
+        return perf_counter() - self._started

@@ -1,7 +1,7 @@
 """Branch and bound itself. Limits, progress, checkpoints and workers are the callers' business."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from time import perf_counter
 from typing import Generic
 
@@ -12,7 +12,8 @@ from ._events import Events
 from ._leader import Leader
 from ._node import Fate, Node
 from ._parts import Parts
-from ._tree import Tree
+from ._stats import Snapshot, Tally
+from ._tree import Remains, Tree
 from ._types import Point, Region
 
 
@@ -27,6 +28,7 @@ class Search(Generic[Region, Point]):
         self.tree: Tree[Region] = Tree()
         self.leader = Leader(parts, rtol, atol, events)
         self._seconds = self.tree.tally.seconds_by_part
+        self._planted_with: tuple[float, float] | None = None
 
     def start(self) -> None:
         """Make every part forget its earlier searches."""
@@ -53,13 +55,46 @@ class Search(Generic[Region, Point]):
             if nodes:
                 self.parts.brancher.learn(parent, nodes)
             self._retire(parent, Fate.BRANCHED if nodes else Fate.UNSPLITTABLE)
-        self.prune()
+        self._prune()
 
     def plant(self) -> None:
         """Bound the root and open it."""
         root, cutoff = self.parts.problem.root(), self.leader.cutoff
+        self.tree.uproot(cutoff)
+        self._planted_with = self.leader.best[1], cutoff
         self._admit(root, self._bound([root])[0], None, cutoff)
         self.tree.planted = True
+
+    def closed_too_early(self) -> bool:
+        """Whether nodes closed under a looser tolerance than today's, so the root must be planted again.
+
+        That happens if `round_off` falls faster than the value, or a checkpoint is asked for more.
+        """
+        leader = self.leader
+        has_changed = self._planted_with != (leader.best[1], leader.cutoff)
+        return has_changed and leader.fate(self.tree.remains.closed) is None
+
+    def absorb(
+        self,
+        solutions: Iterable[tuple[Point, float]],
+        nodes: Iterable[Node[Region]],
+        remains: Remains[Region],
+        tally: Tally,
+    ) -> None:
+        """Take over what a worker or an earlier run left."""
+        self.leader.offer(solutions)
+        self.tree.remains.add(remains)
+        self.tree.tally.add(tally)
+        for node in nodes:
+            self.tree.adopt(node)
+        self.leader.moved = True
+        self._prune()
+
+    def snapshot(self, seconds: float) -> Snapshot:
+        tree, value = self.tree, self.leader.best[1]
+        bound = min(tree.bound(), value, self.leader.cutoff)
+        open_nodes = len(tree.open) + len(tree.taken)
+        return Snapshot(seconds, tree.tally.nodes, tree.tally.bounds, open_nodes, value, bound)
 
     def select(self) -> Node[Region]:
         """Take the open node that the selector wants next."""
@@ -72,7 +107,7 @@ class Search(Generic[Region, Point]):
         self.tree.take(node)
         return node
 
-    def prune(self) -> None:
+    def _prune(self) -> None:
         """Close the open nodes that the incumbent has caught up with."""
         if not self.leader.moved:
             return
@@ -104,8 +139,7 @@ class Search(Generic[Region, Point]):
     ) -> Node[Region]:
         """Make a node of a bounded region, try its points, and open or close it."""
         tree = self.tree
-        node = _new_node(region, found, parent, tree.next_number)
-        tree.next_number += 1
+        node = _new_node(region, found, parent, tree)
         if found.region is not None:
             tree.remains.close(cutoff)  # all that is known of the part cut away
 
@@ -130,12 +164,12 @@ class Search(Generic[Region, Point]):
 
 
 def _new_node(
-    region: Region, found: Bound[Region, Point], parent: Node[Region] | None, number: int
+    region: Region, found: Bound[Region, Point], parent: Node[Region] | None, tree: Tree[Region]
 ) -> Node[Region]:
     inherited, depth, parent_number = (
-        (-math.inf, 0, None) if parent is None else (parent.bound, parent.depth + 1, parent.number)
+        (tree.root_bound, 0, None) if parent is None else (parent.bound, parent.depth + 1, parent.number)
     )
     bound = found.value if found.value > inherited else inherited
     estimate = bound if found.estimate is None else found.estimate
     kept = region if found.region is None else found.region
-    return Node(kept, bound, depth, found.hint, estimate, math.inf, number, parent_number)
+    return Node(kept, bound, depth, found.hint, estimate, math.inf, next(tree.numbers), parent_number)

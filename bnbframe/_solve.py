@@ -2,18 +2,21 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import closing
 
 from ._bounder import LowerBounder
 from ._brancher import Brancher
+from ._checkpoint import Checkpoint
 from ._events import Events
 from ._incumbent import Incumbent
 from ._limits import Limits
 from ._observer import Observer
 from ._options import Executor, number
-from ._parts import choose_parts, require_instance
+from ._parts import checked_observers, choose_parts, exclusive
 from ._problem import Problem
+from ._progress import reporters
 from ._result import Result
-from ._run import run
+from ._run import Run
 from ._search import Search
 from ._selector import NodeSelector
 from ._types import Point, Region
@@ -35,15 +38,82 @@ def solve(
     progress: bool | None = None,
     observers: Iterable[Observer[Region, Point]] = (),
     checkpoint: str | os.PathLike[str] | None = None,
-    checkpoint_interval: float = 30.0,
+    checkpoint_interval: float = 5.0,
     executor: Executor | None = None,
 ) -> Result[Point]:
-    """Minimise `problem` by branch and bound."""
+    """Minimise `problem` by branch and bound, and prove how good the answer is.
+
+    Ctrl-C ends the search like a limit does: the result has the best point so far and a valid bound.
+
+    Parameters
+    ----------
+    problem
+        What to minimise.
+    bounder, brancher, selector, incumbent
+        The parts of the search. By default the problem's own, and failing that `LongestSide`, `BestFirst`
+        and `BestPoint`.
+    rtol, atol
+        The result is certified when `value - bound <= atol + rtol * abs(bound)`. By default `atol` is the
+        problem's `round_off`, which is 0 unless it says otherwise.
+    max_nodes, time_limit
+        Stop after this call has branched so many nodes, or run so many seconds. The root is always bounded.
+    target
+        Stop once the value is at most this.
+    batch_size
+        Branch nodes until there are this many children to bound together. 1 is the textbook search, one
+        node at a time. By default the bounder's `batch_size`.
+    progress
+        Whether to show value, bound, gap and nodes on standard error. By default only on a terminal, and
+        after half a second.
+    observers
+        Are told of each event, and may stop the search.
+    checkpoint
+        A file to resume from if it exists, and to save to at intervals and at the end, also on Ctrl-C or
+        SIGTERM.
+    checkpoint_interval
+        The least number of seconds between saves.
+    executor
+        A `concurrent.futures` executor or a Dask client that searches subtrees. It is left running.
+
+    Raises
+    ------
+    InputError
+        If an argument or the checkpoint cannot be used.
+    ContractError
+        If a part is caught giving a wrong answer, such as a bound that is NaN or above a value in its region.
+
+    Examples
+    --------
+    >>> from bnbframe import Box, LowerBounder, Problem, solve
+    >>> class Valley(Problem):
+    ...     def root(self):
+    ...         return Box([-3.0], [3.0])
+    ...     def objective(self, point):
+    ...         return (point[0] ** 2 - 1) ** 2 + point[0]
+    ...     def candidates(self, region):
+    ...         return [region.center]
+    >>> class Lipschitz(LowerBounder):
+    ...     def bound(self, problem, region):
+    ...         return problem.objective(region.center) - 100 * region.width[0] / 2
+    >>> result = solve(Valley(), bounder=Lipschitz())
+    >>> round(result.value, 3), round(result.bound, 3), result.certified
+    (-1.056, -1.057, True)
+    """
     limits = Limits.from_now(max_nodes, time_limit, target)
     parts = choose_parts(problem, bounder, brancher, selector, incumbent)
     rtol = number("rtol", rtol, finite=True)
     atol = None if atol is None else number("atol", atol, finite=True)
-    batch = parts.bounder.batch_size if batch_size is None else batch_size
-    batch = int(number("batch_size", batch, least=1, finite=True, whole=True))
-    events = Events([require_instance("Each observer", each, Observer) for each in observers])
-    return run(Search(parts, rtol, atol, events), limits, batch)
+    interval = number("checkpoint_interval", checkpoint_interval)
+    batch_size = parts.bounder.batch_size if batch_size is None else batch_size
+    batch_size = int(number("batch_size", batch_size, least=1, finite=True, whole=True))
+
+    with exclusive(parts.incumbent), reporters(progress) as own_observers:
+        search = Search(parts, rtol, atol, Events([*own_observers, *checked_observers(observers)]))
+        run = Run(search, limits, None if checkpoint is None else Checkpoint(checkpoint, interval, search))
+        if executor is None:
+            return run.complete(lambda: limits.step(search, batch_size))
+
+        from ._workers import Workers  # loads concurrent.futures and multiprocessing
+
+        with closing(Workers(executor, search, limits, batch_size)) as workers:
+            return run.complete(workers.step)

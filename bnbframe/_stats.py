@@ -23,6 +23,14 @@ class Snapshot:
     value: float
     bound: float
 
+    def __str__(self) -> str:
+        gap = self.value - self.bound
+        share = f" ({100 * gap / abs(self.bound):.2g} %)" if 0 < gap < abs(self.bound) else ""
+        return (
+            f"value {self.value:.6g}  bound {self.bound:.6g}  gap {gap:.2g}{share}  "
+            f"nodes {self.nodes:,} ({self.open_nodes:,} open)  {self.seconds:.1f} s"
+        )
+
 
 @attrs.frozen
 class Stats:

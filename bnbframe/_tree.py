@@ -1,5 +1,6 @@
 """The leaves of the search tree, from which the global bound follows."""
 
+import itertools
 import math
 from typing import Generic
 
@@ -48,7 +49,7 @@ class Tree(Generic[Region]):
     """Every point of the root lies in an open node, in a taken node or under `remains`, at every moment.
 
     Each move records a node in its new place before it leaves the old, so Ctrl-C may come between any
-    two instructions. Until `planted`, nothing is known.
+    two instructions. While it is not `planted`, all that is known is `root_bound`.
     """
 
     def __init__(self) -> None:
@@ -57,7 +58,14 @@ class Tree(Generic[Region]):
         self.remains: Remains[Region] = Remains()
         self.tally = Tally()
         self.planted = False
-        self.next_number = 0
+        self.root_bound = -math.inf
+        self.numbers = itertools.count()
+
+    def uproot(self, cutoff: float) -> None:
+        """Forget the leaves of a tree without open nodes, and keep only the bound that they prove."""
+        self.root_bound = min(self.bound(), cutoff)
+        self.planted = False
+        self.remains = Remains()
 
     def take(self, node: Node[Region]) -> None:
         """Hide an open node from the selector. It counts as open until it is retired."""
@@ -66,7 +74,7 @@ class Tree(Generic[Region]):
 
     def adopt(self, node: Node[Region]) -> None:
         """Open a node of another tree, under a new number."""
-        number, self.next_number = self.next_number, self.next_number + 1
+        number = next(self.numbers)
         self.open.add(Node(node.region, node.bound, node.depth, node.hint, node.estimate, node.value, number))
 
     def retire(self, node: Node[Region], fate: Fate) -> None:
@@ -88,4 +96,4 @@ class Tree(Generic[Region]):
         return self.bound_with(min((node.bound for node in waiting), default=math.inf))
 
     def bound_with(self, least_open: float) -> float:
-        return min(least_open, self.remains.bound) if self.planted else -math.inf
+        return min(least_open, self.remains.bound) if self.planted else self.root_bound

@@ -1,0 +1,109 @@
+"""Saves a search to a file, and resumes it from there."""
+
+import json
+import os
+from pathlib import Path
+from time import perf_counter
+from typing import Any, Generic
+
+import attrs
+
+from . import _contracts as contracts
+from ._codec import Codec
+from ._errors import InputError
+from ._identity import Identity, digest_of
+from ._node import Node
+from ._search import Search
+from ._stats import Tally
+from ._tree import Remains
+from ._types import Point, Region
+
+_FORMAT, _VERSION = "bnbframe-checkpoint", 1
+_SEARCH_PER_SAVE = 10  # search at least this many times as long as the last save took
+
+
+class Checkpoint(Generic[Region, Point]):
+    """The file of one search. Call `resume` first, whether or not the file exists."""
+
+    def __init__(self, path: object, interval: float, search: Search[Region, Point]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
+        self._path, self._interval, self._search = Path(path).expanduser(), interval, search
+        self._due = 0.0  # at once, so that a path or a region that cannot be saved fails early
+
+    def resume(self) -> float:
+        """Load the file into the started search, if there is one. Returns the seconds that it had run."""
+        self._codec = Codec(self._search.parts.problem.checkpoint_types())
+        self._identity = Identity(self._search.parts, self._codec)
+        if not self._path.exists():
+            return 0.0
+        state = self._read()
+        self._require_same_problem(state)
+        self._restore(state)
+        return float(state["seconds"])
+
+    def is_due(self) -> bool:
+        return perf_counter() >= self._due
+
+    def save(self, seconds: float) -> None:
+        if not self._search.tree.planted:
+            return
+        started = perf_counter()
+        state = self._describe(seconds)
+        temporary = self._path.with_suffix(".tmp")
+        temporary.write_text(
+            json.dumps({"format": _FORMAT, "version": _VERSION, "sha256": digest_of(state), "search": state})
+        )
+        temporary.replace(self._path)
+        now = perf_counter()
+        self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
+
+    def _describe(self, seconds: float) -> dict[str, Any]:
+        search, encode = self._search, self._codec.encode
+        remains = search.tree.remains
+        point, value = search.leader.best
+        solutions = [] if point is None else [(point, value)]
+        solutions += [kept for kept in search.parts.incumbent.solutions if kept[0] is not point]
+        return {
+            "problem": self._identity.describe(),
+            "seconds": seconds,
+            "counts": attrs.asdict(search.tree.tally),
+            "solutions": [[encode(point), encode(value)] for point, value in solutions],
+            # Bounders need not look at or above the cutoff, so no more than it is proved.
+            "closed": encode(min(remains.closed, search.leader.cutoff)),
+            "unsplittable": None if remains.stuck is None else self._row(remains.stuck),
+            "open": [self._row(node) for node in search.tree.unfinished()],
+        }
+
+    def _read(self) -> dict[str, Any]:
+        document = json.loads(self._path.read_text())
+        state = document.get("search")
+        if not isinstance(state, dict) or document.get("sha256") != digest_of(state):
+            raise InputError(f"The checkpoint {self._path} is damaged. Delete it to start again.")
+        return state
+
+    def _require_same_problem(self, state: dict[str, Any]) -> None:
+        if difference := self._identity.difference(state["problem"], state["solutions"]):
+            raise InputError(
+                f"The checkpoint {self._path} is of a different problem: {difference}. "
+                "Give another path, or delete the file to start again."
+            )
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        search, decode = self._search, self._codec.decode
+        points = [decode(point) for point, _ in state["solutions"]]
+        stuck = state["unsplittable"]
+        search.absorb(
+            [(point, contracts.checked_objective(search.parts.problem, point)) for point in points],
+            map(self._node, state["open"]),
+            Remains(decode(state["closed"]), None if stuck is None else self._node(stuck)),
+            Tally(**state["counts"]),
+        )
+        search.tree.planted = True
+
+    def _row(self, node: Node[Region]) -> list[Any]:
+        fields = node.region, node.bound, node.depth, node.hint, node.estimate, node.value
+        return [self._codec.encode(field) for field in fields]
+
+    def _node(self, row: list[Any]) -> Node[Region]:
+        return Node(*map(self._codec.decode, row))
