@@ -16,7 +16,7 @@ class BestFirst(NodeSelector[Any]):
     """The node with the least bound: the fewest nodes to a proof, and the default."""
 
     def select(self, nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
-        while nodes:
+        while True:
             yield nodes.best()
 
 

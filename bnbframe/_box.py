@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import final
 
@@ -58,22 +59,22 @@ class Box:
     @property
     def center(self) -> Floats:
         """The midpoint, shape (sides,)."""
-        return np.array([low + (high - low) / 2 for low, high in zip(self._lower, self._upper, strict=True)])
+        return np.array([*map(_middle, self._lower, self._upper)])
 
     @property
     def width(self) -> Floats:
         """The length of each side, shape (sides,)."""
-        return np.array([high - low for low, high in zip(self._lower, self._upper, strict=True)])
+        return np.array([*map(operator.sub, self._upper, self._lower)])
 
     def can_split(self, side: int) -> bool:
         """Whether `side` is wide enough that both of its halves are smaller in floating point."""
         low, high = self._lower[side], self._upper[side]
-        return low < low + (high - low) / 2 < high
+        return low < _middle(low, high) < high
 
     def split(self, side: int, at: float | None = None) -> tuple[Box, Box]:
         """The boxes below and above a cut through `side`, which is in the middle unless `at` is given."""
         low, high = self._lower[side], self._upper[side]
-        cut = low + (high - low) / 2 if at is None else float(at)
+        cut = _middle(low, high) if at is None else float(at)
         if not low <= cut <= high:
             raise InputError(f"Cannot split side {side} of {self} at {cut}, which lies outside it.")
         lower, upper = list(self._lower), list(self._upper)
@@ -102,6 +103,10 @@ class Box:
 
     def __reduce__(self) -> tuple[object, ...]:
         return _unchecked, (self._lower, self._upper)
+
+
+def _middle(low: float, high: float) -> float:
+    return low + (high - low) / 2
 
 
 def _corner(numbers: ArrayLike) -> tuple[float, ...]:

@@ -67,7 +67,7 @@ class Checkpoint(Generic[Region, Point]):
         return {
             "problem": self._identity.describe(),
             "seconds": seconds,
-            "counts": attrs.asdict(search.tree.tally),
+            "counts": attrs.asdict(search.tally),
             "solutions": [[encode(point), encode(value)] for point, value in solutions],
             # Bounders need not look at or above the cutoff, so no more than it is proved.
             "closed": encode(min(remains.closed, search.leader.cutoff)),

@@ -1,10 +1,9 @@
 """The checks that keep a broken part from producing a certificate."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
-from ._bounder import Bound, LowerBounder
+from ._bounder import LowerBounder
 from ._errors import ContractError
 from ._problem import Problem
 
@@ -12,27 +11,17 @@ from ._problem import Problem
 _ROUNDING = 1e-9
 
 
-def checked_bounds(
-    bounder: LowerBounder[Any, Any], regions: Sequence[Any], answers: Sequence[Any]
-) -> list[Bound[Any, Any]]:
-    """The bounder's `answers` as one `Bound` per region, each a float and none NaN."""
-    if len(answers) != len(regions):
-        raise ContractError(f"{name_of(bounder)} gave {len(answers)} bounds for {len(regions)} regions.")
-    bounds = []
-    for region, answer in zip(regions, answers, strict=True):
-        bound = answer if type(answer) is Bound else Bound(answer)
-        given, bound.value = bound.value, _number(bound.value)
-        if math.isnan(bound.value):
-            raise ContractError(
-                f"{name_of(bounder)} returned {_describe(given)} as the bound of {region!r}. "
-                "Return a number: -inf if nothing is known, +inf if the region has no feasible point."
-            )
-        bounds.append(bound)
-    return bounds
+def checked_bound(bounder: LowerBounder[Any, Any], region: Any, answer: Any) -> float:
+    bound = _number(answer)
+    if math.isnan(bound):
+        raise ContractError(
+            f"{name_of(bounder)} returned {_describe(answer)} as the bound of {region!r}. "
+            "Return a number: -inf if nothing is known, +inf if the region has no feasible point."
+        )
+    return bound
 
 
-def checked_objective(problem: Problem[Any, Any], point: Any) -> float:
-    answer = problem.objective(point)
+def checked_value(problem: Problem[Any, Any], point: Any, answer: Any) -> float:
     value = _number(answer)
     if math.isnan(value):
         raise ContractError(
@@ -42,22 +31,30 @@ def checked_objective(problem: Problem[Any, Any], point: Any) -> float:
     return value
 
 
-def checked_round_off(problem: Problem[Any, Any], value: float) -> float:
+def checked_objective(problem: Problem[Any, Any], point: Any) -> float:
+    return checked_value(problem, point, problem.objective(point))
+
+
+def checked_round_off(problem: Problem[Any, Any], point: Any, value: float) -> float:
     if math.isinf(value):
         return 0.0
-    answer = problem.round_off(value)
+    answer = problem.round_off(point, value)
     if not 0 <= _number(answer) < math.inf:
-        raise ContractError(f"{name_of(problem)}.round_off({value!r}) is {answer!r}, not a finite gap >= 0.")
+        raise ContractError(
+            f"{name_of(problem)}.round_off at {point!r} is {answer!r}, not a finite gap >= 0."
+        )
     return float(answer)
 
 
-def clearly_above(bound: float, value: float, problem: Problem[Any, Any], atol: float | None) -> bool:
-    """Whether `bound` exceeds `value` by more than rounding can explain."""
+def clearly_above(
+    bound: float, problem: Problem[Any, Any], point: Any, value: float, atol: float | None
+) -> bool:
+    """Whether `bound` exceeds the `value` at `point` by more than rounding can explain."""
     if bound <= value:
         return False
     if math.isinf(value):
         return True
-    return bound - value > _ROUNDING * abs(value) + max(atol or 0.0, checked_round_off(problem, value))
+    return bound - value > _ROUNDING * abs(value) + max(atol or 0.0, checked_round_off(problem, point, value))
 
 
 def invalid_bound(
@@ -66,6 +63,16 @@ def invalid_bound(
     return ContractError(
         f"{name_of(bounder)} gave a bound of {bound!r} for {where}, but the objective at {point!r} is "
         f"{value!r}. Either that is no lower bound, or the point lies outside the region."
+    )
+
+
+def miscounted(bounder: LowerBounder[Any, Any], bounds: int, regions: int) -> ContractError:
+    return ContractError(f"{name_of(bounder)}.bound_batch gave {bounds} bounds for {regions} regions.")
+
+
+def bad_selection(selector: object, answer: object) -> ContractError:
+    return ContractError(
+        f"{name_of(selector)}.select must yield an open node while there is one, not {answer!r}."
     )
 
 

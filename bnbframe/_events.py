@@ -13,11 +13,11 @@ from ._types import Point, Region
 
 
 class Events(Generic[Region, Point]):
-    """The observers of a search. `stopper` is the first of them that asked to stop."""
+    """The observers of a search. `stop` is the name of the first that asked to stop, if any."""
 
     def __init__(self, observers: Sequence[Observer[Region, Point]] = ()) -> None:
         self._observers = observers
-        self.stopper: Observer[Region, Point] | None = None
+        self.stop = ""
         self.watch_nodes = self._overridden("bounded") or self._overridden("closed")
         self.watch_steps = self._overridden("progressed")
 
@@ -43,8 +43,8 @@ class Events(Generic[Region, Point]):
 
     def _tell(self, event: str, *details: object) -> None:
         for observer in self._observers:
-            if getattr(observer, event)(*details) and self.stopper is None:
-                self.stopper = observer
+            if getattr(observer, event)(*details) and not self.stop:
+                self.stop = type(observer).__name__
 
     def _overridden(self, event: str) -> bool:
         return any(getattr(type(each), event) is not getattr(Observer, event) for each in self._observers)

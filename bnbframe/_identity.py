@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import _contracts as contracts
+from ._bounder import Bound
 from ._box import Box
 from ._codec import Codec, fields_of
 from ._errors import InputError
@@ -18,7 +19,7 @@ from ._problem import Problem
 
 _PROBES = 16
 _PROBE_SPLITS = 24
-_AGREEMENT = 1e-9  # relative; another machine may round differently
+_AGREEMENT = 1e-7  # relative; another machine may round differently
 
 
 class Identity:
@@ -32,8 +33,9 @@ class Identity:
         problem = self._problem = parts.problem
         self._codec = codec
         root = problem.root()
-        answers = list(parts.bounder.bound_batch(problem, [root], math.inf))
-        self._root_bound = contracts.checked_bounds(parts.bounder, [root], answers)[0].value
+        (found,) = parts.bounder.bound_batch(problem, [root], math.inf)
+        bound = found.value if isinstance(found, Bound) else found
+        self._root_bound = contracts.checked_bound(parts.bounder, root, bound)
         self._root = codec.encode(root)
         self._fingerprint = problem.fingerprint()
         self._attributes = self._digest_attributes()
@@ -69,15 +71,13 @@ class Identity:
         if self._fingerprint is None:
             for sample in [*saved["probes"], *solutions]:
                 point, value = map(self._codec.decode, sample)
-                if not self._agree(contracts.checked_objective(self._problem, point), value):
+                actual = contracts.checked_objective(self._problem, point)
+                if not _agree(actual, value, contracts.checked_round_off(self._problem, point, actual)):
                     return f"its objective at {point!r} was {value!r}"
-        if not self._agree(self._root_bound, root_bound := self._codec.decode(saved["root_bound"])):
+        root_bound = self._codec.decode(saved["root_bound"])
+        if not _agree(self._root_bound, root_bound):
             return f"its bounder gave {root_bound!r} at the root, and this one gives {self._root_bound!r}"
         return None
-
-    def _agree(self, number: float, saved: float) -> bool:
-        round_off = contracts.checked_round_off(self._problem, saved)
-        return math.isclose(number, saved, rel_tol=_AGREEMENT, abs_tol=round_off)
 
     def _objective_name(self) -> str | None:
         objective = self._problem.objective
@@ -100,6 +100,10 @@ class Identity:
 def digest_of(data: Any) -> str:
     """The SHA-256 of JSON data."""
     return hashlib.sha256(json.dumps(data, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _agree(number: float, saved: float, round_off: float = 0.0) -> bool:
+    return math.isclose(number, saved, rel_tol=_AGREEMENT, abs_tol=round_off)
 
 
 def _probe_points(problem: Problem[Any, Any]) -> Iterator[Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from . import _contracts as contracts
 from ._errors import ContractError
 from ._events import Events
-from ._node import Fate
+from ._node import INFEASIBLE, PRUNED, WITHIN_TOLERANCE, Fate
 from ._parts import Parts
 from ._tolerance import Tolerance
 from ._types import Point, Region
@@ -39,7 +39,7 @@ class Leader(Generic[Region, Point]):
         self.rtol, self.atol = rtol, atol
         self.best: tuple[Point | None, float] = None, math.inf
         self.cutoff = math.inf
-        self.tolerance = self.tolerance_at(math.inf)
+        self.tolerance = Tolerance(rtol, atol or 0.0)
         self.moved = False
 
     def start(self) -> None:
@@ -47,7 +47,7 @@ class Leader(Generic[Region, Point]):
         incumbent.start(problem)
         point, value = incumbent.point, incumbent.value
         actual = math.inf if point is None else contracts.checked_objective(problem, point)
-        if contracts.clearly_above(actual, value, problem, None):
+        if contracts.clearly_above(actual, problem, point, value, None):
             raise ContractError(
                 f"{contracts.name_of(incumbent)} starts with the value {value!r}, but the objective at its "
                 f"point is {actual!r}. Its start() must forget earlier searches."
@@ -57,28 +57,28 @@ class Leader(Generic[Region, Point]):
 
     def fate(self, bound: float) -> Fate | None:
         """How a node with this bound closes; None if it stays open."""
-        if not self.tolerance.closes(self.cutoff, bound):
-            return None
-        if bound == math.inf:
-            return Fate.INFEASIBLE
-        return Fate.PRUNED if bound >= self.cutoff else Fate.WITHIN_TOLERANCE
+        if bound >= self.cutoff:
+            return INFEASIBLE if bound == math.inf else PRUNED
+        return WITHIN_TOLERANCE if self.tolerance.closes(self.cutoff, bound) else None
 
-    def try_point(self, point: Point, bound: float, region: Region) -> float:
-        """The objective at a point of a region with the given bound, offered if it is of interest."""
+    def try_points(self, region: Region, bound: float, points: Iterable[Point] | None) -> float:
+        """The least objective at `points` of `region`, by default its candidates. Good ones are offered."""
         problem = self._parts.problem
-        value = contracts.checked_objective(problem, point)
-        if value < bound and contracts.clearly_above(bound, value, problem, self.atol):
-            where = f"{region!r} or a region around it"
-            raise contracts.invalid_bound(self._parts.bounder, bound, where, point, value)
-        if value < self.cutoff or value < self.best[1]:
-            # The caller may reuse its buffer for the next point.
-            self.offer([(copy.copy(point) if isinstance(point, list | np.ndarray) else point, value)])
-        return value
+        least = math.inf
+        for point in problem.candidates(region) if points is None else points:
+            value = problem.objective(point)
+            if type(value) is not float or not value >= bound:
+                value = self._checked(value, point, region, bound)
+            if value < self.cutoff or value < self.best[1]:
+                # The caller may reuse its buffer for the next point.
+                self.offer(copy.copy(point) if isinstance(point, list | np.ndarray) else point, value)
+            if value < least:
+                least = value
+        return least
 
-    def offer(self, solutions: Iterable[tuple[Point, float]]) -> None:
-        for point, value in solutions:
-            self._parts.incumbent.offer(self._parts.problem, point, value)
-            self._follow()
+    def offer(self, point: Point, value: float) -> None:
+        self._parts.incumbent.offer(self._parts.problem, point, value)
+        self._follow()
 
     def recover(self) -> None:
         """Pick up a point that the incumbent took just before an interruption, trusting only the point."""
@@ -86,19 +86,29 @@ class Leader(Generic[Region, Point]):
         if point is not None and point is not self.best[0]:
             value = contracts.checked_objective(self._parts.problem, point)
             if value < self.best[1]:
-                self.best = point, value
+                self._lead_with(point, value)
 
-    def tolerance_at(self, value: float) -> Tolerance:
-        atol = contracts.checked_round_off(self._parts.problem, value) if self.atol is None else self.atol
-        return Tolerance(self.rtol, atol)
+    def _lead_with(self, point: Point, value: float) -> None:
+        problem = self._parts.problem
+        # The old floor says nothing of the new point, even if Ctrl-C comes before the new floor.
+        self.tolerance = Tolerance(self.rtol, self.atol or 0.0)
+        self.best, self.moved = (point, value), True
+        if self.atol is None:
+            self.tolerance = Tolerance(self.rtol, contracts.checked_round_off(problem, point, value))
+
+    def _checked(self, answer: object, point: Point, region: Region, bound: float) -> float:
+        problem = self._parts.problem
+        value = contracts.checked_value(problem, point, answer)
+        if value < bound and contracts.clearly_above(bound, problem, point, value, self.atol):
+            where = f"{region!r} or a region around it"
+            raise contracts.invalid_bound(self._parts.bounder, bound, where, point, value)
+        return value
 
     def _follow(self) -> None:
         incumbent = self._parts.incumbent
         point, value, cutoff = incumbent.point, float(incumbent.value), float(incumbent.cutoff)
         if point is not None and value < self.best[1]:
-            self.best = point, value
-            self.tolerance = self.tolerance_at(value)
-            self.moved = True
+            self._lead_with(point, value)
             self._events.improved(point, value)
         if cutoff < self.cutoff:
             self.cutoff, self.moved = cutoff, True

@@ -31,20 +31,22 @@ class Limits:
         value = search.leader.best[1]
         if value <= self.target:
             return Status.UNBOUNDED if value == -math.inf else Status.TARGET
-        if search.events.stopper is not None:
+        if search.events.stop:
             return Status.STOPPED
-        if search.tree.tally.nodes >= self.last_node:
+        if search.tally.nodes >= self.last_node:
             return Status.NODE_LIMIT
         if perf_counter() >= self.deadline:
             return Status.TIME_LIMIT
         return None
 
-    def step(self, search: Search[Any, Any], batch_size: int) -> None:
-        """Take one step, with a smaller batch if a full one would overrun a limit."""
-        tally = search.tree.tally
+    def advance(self, search: Search[Any, Any], batch_size: int, pause: float) -> None:
+        """Search for about `pause` seconds, in smaller batches if full ones would overrun a limit."""
+        now = perf_counter()
+        until = min(now + pause, self.deadline)
         if batch_size > 1 and self.deadline < math.inf:
-            seconds_per_bound = sum(tally.seconds_by_part.values()) / max(tally.bounds, 1)
-            seconds_left = self.deadline - perf_counter()
-            if batch_size * seconds_per_bound > max(seconds_left, 0):
-                batch_size = max(int(seconds_left / seconds_per_bound), 1)
-        search.step(batch_size, self.last_node - tally.nodes)
+            seconds_per_bound = sum(search.tally.seconds_by_part().values()) / max(search.tally.bounds, 1)
+            last_full_batch = self.deadline - batch_size * seconds_per_bound
+            until = min(until, last_full_batch)
+            if last_full_batch < now < self.deadline:
+                batch_size = max(int((self.deadline - now) / seconds_per_bound), 1)
+        search.advance(batch_size, self.last_node, until)

@@ -56,3 +56,7 @@ class Fate(StrEnum):
     """Its bound was +inf."""
     UNSPLITTABLE = "unsplittable"
     """The brancher gave no children. Its bound still limits the global bound."""
+
+
+# Looking up a member of an enum costs as much as a call, which shows in the cost per node.
+BRANCHED, PRUNED, WITHIN_TOLERANCE, INFEASIBLE, UNSPLITTABLE = Fate

@@ -22,6 +22,7 @@ class OpenNodes(Generic[Region]):
         # Each change to the dictionary is atomic, so it is right even if Ctrl-C tears the sorted index.
         self._by_number: OrderedDict[int, Node[Region]] = OrderedDict()
         self._by_bound = SortedList()
+        self._best: Node[Region] | None = None  # if known; removing it needs no search
 
     def __len__(self) -> int:
         return len(self._by_number)
@@ -34,7 +35,8 @@ class OpenNodes(Generic[Region]):
 
     def best(self) -> Node[Region]:
         """The node with the least bound."""
-        return self._by_number[self._by_bound[0][1]]
+        node = self._best = self._by_number[self._by_bound[0][1]]
+        return node
 
     def worst(self) -> Node[Region]:
         """The node with the greatest bound."""
@@ -68,8 +70,12 @@ class OpenNodes(Generic[Region]):
         """Open `node`, whose number must be above all earlier ones."""
         self._by_number[node.number] = node
         self._by_bound.add((node.bound, node.number))
+        self._best = None
 
     def remove(self, node: Node[Region]) -> None:
         """Take out `node`, which must be open."""
         del self._by_number[node.number]
-        self._by_bound.remove((node.bound, node.number))
+        if node is self._best:
+            self._by_bound.pop(0)
+        else:
+            self._by_bound.remove((node.bound, node.number))

@@ -33,8 +33,11 @@ class Problem(ABC, Generic[Region, Point]):
         """A nearby point, hopefully a better one. `Polished` calls it on each new best point."""
         return point
 
-    def round_off(self, value: float) -> float:
-        """The gap that floating point alone leaves at the best `value`; the default `atol`."""
+    def round_off(self, point: Point, value: float) -> float:
+        """The gap that floating point alone leaves at the best `point` and its finite `value`.
+
+        It is the default `atol`.
+        """
         return 0.0
 
     def diagnose(self, region: Region) -> str | None:

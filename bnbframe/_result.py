@@ -62,11 +62,11 @@ class Result(Generic[Point]):
     status, message
         Why the search stopped, as a code and in words.
     rtol, atol
-        The tolerances; `atol` is `Problem.round_off` at `value` unless one was given.
+        The tolerances; `atol` is `Problem.round_off` at `point` unless one was given.
     stats
         The work done.
     history
-        Value and bound at each improvement, and whenever the node count had grown by 5 %.
+        Value and bound at each improvement, and about every 5 % of growth in the work done.
     """
 
     point: Point | None = attrs.field(eq=attrs.cmp_using(eq=_same_point))

@@ -15,7 +15,8 @@ from ._stats import Snapshot
 from ._types import Point, Region
 from ._verdict import conclude
 
-_HISTORY_GROWTH = 1.05
+_HISTORY_GROWTH = 0.05
+_LONGEST_PAUSE = 0.25
 
 
 class Run(Generic[Region, Point]):
@@ -29,12 +30,12 @@ class Run(Generic[Region, Point]):
         self._history: list[Snapshot] = []
         self._recorded_value, self._record_at = math.inf, 0.0
 
-    def complete(self, step: Callable[[], None]) -> Result[Point]:
-        """Call `step` until the search ends, and say how it ended."""
+    def complete(self, advance: Callable[[float], None]) -> Result[Point]:
+        """Call `advance(seconds)` until the search ends, and say how it ended."""
         with nullcontext() if self._checkpoint is None else sigterm_as_interruption():
             try:
                 self._begin()
-                return self._finish(self._advance(step))
+                return self._finish(self._drive(advance))
             except BaseException as error:
                 if not is_interruption(error):
                     raise
@@ -45,11 +46,11 @@ class Run(Generic[Region, Point]):
         self._search.start()
         if self._checkpoint is not None:
             self._started -= self._checkpoint.resume()
-            self._limits.last_node += self._search.tree.tally.nodes
+            self._limits.last_node += self._search.tally.nodes
         if not self._search.tree.planted:
             self._search.plant()
 
-    def _advance(self, step: Callable[[], None]) -> Status | None:
+    def _drive(self, advance: Callable[[float], None]) -> Status | None:
         search, tree = self._search, self._search.tree
         while True:
             self._report()
@@ -61,13 +62,13 @@ class Run(Generic[Region, Point]):
             if exhausted:
                 search.plant()
             else:
-                step()
+                advance(0.0 if search.events.watch_steps else self._pause())
 
     def _report(self) -> None:
         search = self._search
-        value, nodes = search.leader.best[1], search.tree.tally.nodes
+        value, nodes = search.leader.best[1], search.tally.nodes
         if value < self._recorded_value or nodes >= self._record_at:
-            self._recorded_value, self._record_at = value, nodes * _HISTORY_GROWTH + 1
+            self._recorded_value, self._record_at = value, nodes * (1 + _HISTORY_GROWTH) + 1
             self._history.append(search.snapshot(self._seconds()))
         if search.events.watch_steps:
             search.events.progressed(search.snapshot(self._seconds()))
@@ -80,6 +81,10 @@ class Run(Generic[Region, Point]):
             self._checkpoint.save(self._seconds())
         self._search.events.finished(result)
         return result
+
+    def _pause(self) -> float:
+        """How long the search may run before it is looked at again."""
+        return min(_HISTORY_GROWTH * self._seconds(), _LONGEST_PAUSE)
 
     def _seconds(self) -> float:
         return perf_counter() - self._started

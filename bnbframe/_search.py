@@ -1,34 +1,40 @@
-"""Branch and bound itself. Limits, progress, checkpoints and workers are the callers' business."""
+"""Branch and bound itself. Limits, progress, checkpoints and workers are the callers' business.
 
-import math
-from collections.abc import Iterable, Sequence
+This runs for every node, so its checks are comparisons in place, and `_contracts` words the errors.
+"""
+
+from collections.abc import Iterable, Iterator
 from time import perf_counter
-from typing import Generic
+from typing import Any, Generic
 
 from . import _contracts as contracts
 from ._bounder import Bound
-from ._errors import ContractError
+from ._brancher import Brancher
 from ._events import Events
 from ._leader import Leader
-from ._node import Fate, Node
+from ._node import BRANCHED, UNSPLITTABLE, Node
 from ._parts import Parts
 from ._stats import Snapshot, Tally
 from ._tree import Remains, Tree
 from ._types import Point, Region
 
+_NOTHING: Bound[Any, Any] = Bound(0.0)  # what is learnt from a bare number
+
 
 class Search(Generic[Region, Point]):
-    """One search: `start`, `plant` the root, then `step` while there are open nodes."""
+    """One search: `start`, `plant` the root, then `advance` while there are open nodes."""
 
     def __init__(
         self, parts: Parts[Region, Point], rtol: float, atol: float | None, events: Events[Region, Point]
     ) -> None:
-        self.parts = parts
-        self.events = events
-        self.tree: Tree[Region] = Tree()
+        self.parts, self.events = parts, events
+        self.tally = Tally()
+        self.tree: Tree[Region] = Tree(self.tally, events)
         self.leader = Leader(parts, rtol, atol, events)
-        self._seconds = self.tree.tally.seconds_by_part
+        self._learns = type(parts.brancher).learn is not Brancher.learn
+        self._unwatched = not (self._learns or events.watch_nodes)
         self._planted_with: tuple[float, float] | None = None
+        self._now = perf_counter()
 
     def start(self) -> None:
         """Make every part forget its earlier searches."""
@@ -38,32 +44,117 @@ class Search(Generic[Region, Point]):
         self.leader.start()
         self._selection = iter(parts.selector.select(self.tree.open))
 
-    def step(self, batch_size: int, max_nodes: float) -> None:
-        """Branch nodes until their children fill a batch; bound those, and keep the promising ones."""
-        families: list[tuple[Node[Region], list[Region]]] = []
-        regions: list[Region] = []
-        while self.tree.open and len(regions) < batch_size and len(families) < min(batch_size, max_nodes):
+    def advance(self, batch_size: int, last_node: float, deadline: float) -> None:
+        """Take one step, and then more until a limit is reached or there is news for the caller."""
+        tree, leader, tally = self.tree, self.leader, self.tally
+        self._now = perf_counter()
+        while True:
+            families, regions = self._branch(batch_size, last_node)
+            cutoff = leader.cutoff
+            bounds = self._bound(regions, cutoff)
+            for parent, children in families:
+                nodes = []
+                for region in children:
+                    nodes.append(self._admit(region, next(bounds), parent, cutoff))
+                if self._learns and nodes:
+                    self.parts.brancher.learn(parent, [node for node in nodes if node is not None])
+                tree.retire(parent, BRANCHED if nodes else UNSPLITTABLE)
+            bounded, self._now = self._now, perf_counter()
+            tally.incumbent += self._now - bounded
+
+            if leader.moved:
+                return self._prune()
+            if tally.nodes >= last_node or self._now >= deadline or self.events.stop or not tree.open:
+                return
+
+    def _branch(
+        self, batch_size: int, last_node: float
+    ) -> tuple[list[tuple[Node[Region], list[Region]]], list[Region]]:
+        """Split nodes until a batch is full. Returns each with its children, and all the children."""
+        parts, tally = self.parts, self.tally
+        families, regions = [], []
+        while True:
             parent = self.select()
-            children = self._branch(parent)
+            selected = perf_counter()
+            branches = parts.brancher.branch(parts.problem, parent)
+            children = [] if branches is None else [*branches]
             families.append((parent, children))
             regions += children
+            tally.nodes += 1
+            tally.selector += selected - self._now
+            self._now = perf_counter()
+            tally.brancher += self._now - selected
+            if len(regions) >= batch_size or not children or tally.nodes >= last_node or not self.tree.open:
+                return families, regions
 
-        cutoff = self.leader.cutoff
-        bounds = iter(self._bound(regions))
-        for parent, children in families:
-            nodes = [self._admit(region, next(bounds), parent, cutoff) for region in children]
-            if nodes:
-                self.parts.brancher.learn(parent, nodes)
-            self._retire(parent, Fate.BRANCHED if nodes else Fate.UNSPLITTABLE)
-        self._prune()
+    def select(self) -> Node[Region]:
+        """Take the open node that the selector wants next."""
+        node: Any = next(self._selection, None)
+        try:
+            return self.tree.take(node)
+        except (AttributeError, KeyError):
+            raise contracts.bad_selection(self.parts.selector, node) from None
+
+    def _bound(self, regions: list[Region], cutoff: float) -> Iterator[float | Bound[Region, Point]]:
+        parts = self.parts
+        bounds = [*parts.bounder.bound_batch(parts.problem, regions, cutoff)] if regions else []
+        if len(bounds) != len(regions):
+            raise contracts.miscounted(parts.bounder, len(bounds), len(regions))
+        branched, self._now = self._now, perf_counter()
+        self.tally.bounder += self._now - branched
+        self.tally.bounds += len(bounds)
+        return iter(bounds)
+
+    def _admit(
+        self, region: Region, found: float | Bound[Region, Point], parent: Node[Region] | None, cutoff: float
+    ) -> Node[Region] | None:
+        """Try the points of a region that was bounded against `cutoff`, and open or close it.
+
+        Returns its node, unless it closes at once and nobody would look.
+        """
+        tree, leader = self.tree, self.leader
+        learnt = found if type(found) is Bound else _NOTHING
+        bound: Any = found if learnt is _NOTHING else learnt.value
+        if type(bound) is not float or bound != bound:
+            bound = contracts.checked_bound(self.parts.bounder, region, bound)
+        inherited = tree.root_bound if parent is None else parent.bound
+        if bound < inherited:
+            bound = inherited
+        kept = region
+        if learnt.region is not None:
+            tree.remains.close(cutoff)  # all that is known of the part cut away
+            kept = learnt.region
+
+        value = leader.try_points(kept, bound, learnt.points)
+        fate = leader.fate(bound)
+        if fate is not None and self._unwatched:
+            tree.discard(bound, fate)
+            return None
+        node = tree.sprout(parent, kept, bound, learnt, value)
+        if self.events.watch_nodes:
+            self.events.bounded(node, region)
+        if fate is None:
+            tree.open.add(node)
+        else:
+            tree.retire(node, fate)
+        return node
+
+    def _prune(self) -> None:
+        """Close the open nodes that the incumbent has caught up with."""
+        tree = self.tree
+        self.leader.moved = False
+        while tree.open and (fate := self.leader.fate(tree.open.worst().bound)):
+            tree.retire(tree.take(tree.open.worst()), fate)
 
     def plant(self) -> None:
         """Bound the root and open it."""
         root, cutoff = self.parts.problem.root(), self.leader.cutoff
         self.tree.uproot(cutoff)
         self._planted_with = self.leader.best[1], cutoff
-        self._admit(root, self._bound([root])[0], None, cutoff)
-        self.tree.planted = True
+        self._now = perf_counter()
+        self._admit(root, next(self._bound([root], cutoff)), None, cutoff)
+        self.tally.incumbent += perf_counter() - self._now
+        self.tree.planted, self.leader.moved = True, False
 
     def closed_too_early(self) -> bool:
         """Whether nodes closed under a looser tolerance than today's, so the root must be planted again.
@@ -82,94 +173,16 @@ class Search(Generic[Region, Point]):
         tally: Tally,
     ) -> None:
         """Take over what a worker or an earlier run left."""
-        self.leader.offer(solutions)
+        for point, value in solutions:
+            self.leader.offer(point, value)
         self.tree.remains.add(remains)
-        self.tree.tally.add(tally)
+        self.tally.add(tally)
         for node in nodes:
             self.tree.adopt(node)
-        self.leader.moved = True
         self._prune()
 
     def snapshot(self, seconds: float) -> Snapshot:
         tree, value = self.tree, self.leader.best[1]
         bound = min(tree.bound(), value, self.leader.cutoff)
         open_nodes = len(tree.open) + len(tree.taken)
-        return Snapshot(seconds, tree.tally.nodes, tree.tally.bounds, open_nodes, value, bound)
-
-    def select(self) -> Node[Region]:
-        """Take the open node that the selector wants next."""
-        started = perf_counter()
-        node = next(self._selection, None)
-        self._seconds["selector"] += perf_counter() - started
-        if not isinstance(node, Node) or node not in self.tree.open:
-            name = contracts.name_of(self.parts.selector)
-            raise ContractError(f"{name}.select must yield an open node while there is one, not {node!r}.")
-        self.tree.take(node)
-        return node
-
-    def _prune(self) -> None:
-        """Close the open nodes that the incumbent has caught up with."""
-        if not self.leader.moved:
-            return
-        self.leader.moved = False
-        while self.tree.open and (fate := self.leader.fate(self.tree.open.worst().bound)):
-            node = self.tree.open.worst()
-            self.tree.take(node)
-            self._retire(node, fate)
-
-    def _branch(self, node: Node[Region]) -> list[Region]:
-        started = perf_counter()
-        children = self.parts.brancher.branch(self.parts.problem, node)
-        regions = [] if children is None else list(children)
-        self._seconds["brancher"] += perf_counter() - started
-        self.tree.tally.nodes += 1
-        return regions
-
-    def _bound(self, regions: Sequence[Region]) -> list[Bound[Region, Point]]:
-        if not regions:
-            return []
-        started = perf_counter()
-        answers = list(self.parts.bounder.bound_batch(self.parts.problem, regions, self.leader.cutoff))
-        self._seconds["bounder"] += perf_counter() - started
-        self.tree.tally.bounds += len(regions)
-        return contracts.checked_bounds(self.parts.bounder, regions, answers)
-
-    def _admit(
-        self, region: Region, found: Bound[Region, Point], parent: Node[Region] | None, cutoff: float
-    ) -> Node[Region]:
-        """Make a node of a bounded region, try its points, and open or close it."""
-        tree = self.tree
-        node = _new_node(region, found, parent, tree)
-        if found.region is not None:
-            tree.remains.close(cutoff)  # all that is known of the part cut away
-
-        started = perf_counter()
-        points = self.parts.problem.candidates(node.region) if found.points is None else found.points
-        for point in points:
-            node.value = min(node.value, self.leader.try_point(point, node.bound, region))
-        self._seconds["incumbent"] += perf_counter() - started
-
-        if self.events.watch_nodes:
-            self.events.bounded(node, region)
-        if fate := self.leader.fate(node.bound):
-            self._retire(node, fate)
-        else:
-            tree.open.add(node)
-        return node
-
-    def _retire(self, node: Node[Region], fate: Fate) -> None:
-        self.tree.retire(node, fate)
-        if self.events.watch_nodes:
-            self.events.closed(node, fate)
-
-
-def _new_node(
-    region: Region, found: Bound[Region, Point], parent: Node[Region] | None, tree: Tree[Region]
-) -> Node[Region]:
-    inherited, depth, parent_number = (
-        (tree.root_bound, 0, None) if parent is None else (parent.bound, parent.depth + 1, parent.number)
-    )
-    bound = found.value if found.value > inherited else inherited
-    estimate = bound if found.estimate is None else found.estimate
-    kept = region if found.region is None else found.region
-    return Node(kept, bound, depth, found.hint, estimate, math.inf, next(tree.numbers), parent_number)
+        return Snapshot(seconds, self.tally.nodes, self.tally.bounds, open_nodes, value, bound)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from contextlib import closing
+from functools import partial
 
 from ._bounder import LowerBounder
 from ._brancher import Brancher
@@ -111,9 +112,9 @@ def solve(
         search = Search(parts, rtol, atol, Events([*own_observers, *checked_observers(observers)]))
         run = Run(search, limits, None if checkpoint is None else Checkpoint(checkpoint, interval, search))
         if executor is None:
-            return run.complete(lambda: limits.step(search, batch_size))
+            return run.complete(partial(limits.advance, search, batch_size))
 
         from ._workers import Workers  # loads concurrent.futures and multiprocessing
 
         with closing(Workers(executor, search, limits, batch_size)) as workers:
-            return run.complete(workers.step)
+            return run.complete(workers.advance)

@@ -6,7 +6,7 @@ import attrs
 
 from ._node import Fate
 
-PARTS = ("selector", "brancher", "bounder", "incumbent")
+_PARTS = ("selector", "brancher", "bounder", "incumbent")
 
 
 @attrs.frozen
@@ -49,8 +49,8 @@ class Stats:
     fates
         How many nodes met each `Fate`.
     seconds_by_part
-        Time in the "selector", "brancher", "bounder" and "incumbent" (with candidates, their objective
-        and polish), summed over workers.
+        Time in the "selector", "brancher", "bounder" and "incumbent" (with all that follows a bound:
+        candidates, their objective, polish, storing the node), summed over workers.
     """
 
     bounds: int
@@ -68,12 +68,17 @@ class Tally:
     bounds: int = 0
     nodes: int = 0
     fates: dict[Fate, int] = attrs.Factory(lambda: dict.fromkeys(Fate, 0))
-    seconds_by_part: dict[str, float] = attrs.Factory(lambda: dict.fromkeys(PARTS, 0.0))
+    # Seconds in each part.
+    selector: float = 0.0
+    brancher: float = 0.0
+    bounder: float = 0.0
+    incumbent: float = 0.0
 
     def add(self, other: "Tally") -> None:
-        self.bounds += other.bounds
-        self.nodes += other.nodes
+        for name in ("bounds", "nodes", *_PARTS):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
         for fate, count in other.fates.items():
             self.fates[Fate(fate)] += count
-        for part, seconds in other.seconds_by_part.items():
-            self.seconds_by_part[part] += seconds
+
+    def seconds_by_part(self) -> dict[str, float]:
+        return {part: getattr(self, part) for part in _PARTS}

@@ -14,6 +14,4 @@ class Tolerance:
 
     def closes(self, value: float, bound: float) -> bool:
         """Whether `bound` is close enough to `value`: +inf always is, and -inf never."""
-        if math.isinf(bound):
-            return bound > 0
-        return value - bound <= self.atol + self.rtol * abs(bound) and value < math.inf
+        return value - bound <= self.atol + self.rtol * abs(bound) < math.inf or bound == math.inf

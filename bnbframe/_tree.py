@@ -1,12 +1,13 @@
 """The leaves of the search tree, from which the global bound follows."""
 
-import itertools
 import math
-from typing import Generic
+from typing import Any, Generic
 
 import attrs
 
-from ._node import Fate, Node
+from ._bounder import Bound
+from ._events import Events
+from ._node import BRANCHED, UNSPLITTABLE, Fate, Node
 from ._open_nodes import OpenNodes
 from ._stats import Tally
 from ._types import Region
@@ -32,8 +33,7 @@ class Remains(Generic[Region]):
         return self.closed if self.stuck is None else min(self.closed, self.stuck.bound)
 
     def close(self, bound: float) -> None:
-        if bound < self.closed:
-            self.closed = bound
+        self.closed = min(self.closed, bound)
 
     def strand(self, node: Node[Region]) -> None:
         if self.stuck is None or node.bound < self.stuck.bound:
@@ -52,14 +52,14 @@ class Tree(Generic[Region]):
     two instructions. While it is not `planted`, all that is known is `root_bound`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, tally: Tally, events: Events[Region, Any]) -> None:
+        self._fates, self._events = tally.fates, events
         self.open: OpenNodes[Region] = OpenNodes()
         self.taken: dict[int, Node[Region]] = {}
         self.remains: Remains[Region] = Remains()
-        self.tally = Tally()
         self.planted = False
         self.root_bound = -math.inf
-        self.numbers = itertools.count()
+        self._last_number = -1
 
     def uproot(self, cutoff: float) -> None:
         """Forget the leaves of a tree without open nodes, and keep only the bound that they prove."""
@@ -67,24 +67,48 @@ class Tree(Generic[Region]):
         self.planted = False
         self.remains = Remains()
 
-    def take(self, node: Node[Region]) -> None:
-        """Hide an open node from the selector. It counts as open until it is retired."""
-        self.taken[node.number] = node
-        self.open.remove(node)
+    def sprout(
+        self,
+        parent: Node[Region] | None,
+        region: Region,
+        bound: float,
+        learnt: Bound[Region, Any],
+        value: float,
+    ) -> Node[Region]:
+        """A new node, neither open nor closed yet."""
+        number = self._last_number = self._last_number + 1
+        estimate = bound if learnt.estimate is None else learnt.estimate
+        if parent is None:
+            return Node(region, bound, 0, learnt.hint, estimate, value, number)
+        return Node(region, bound, parent.depth + 1, learnt.hint, estimate, value, number, parent.number)
 
     def adopt(self, node: Node[Region]) -> None:
         """Open a node of another tree, under a new number."""
-        number = next(self.numbers)
+        number = self._last_number = self._last_number + 1
         self.open.add(Node(node.region, node.bound, node.depth, node.hint, node.estimate, node.value, number))
+
+    def take(self, node: Node[Region]) -> Node[Region]:
+        """Hide an open node from the selector. It counts as open until it is retired."""
+        self.taken[node.number] = node
+        self.open.remove(node)
+        return node
 
     def retire(self, node: Node[Region], fate: Fate) -> None:
         """Let go of a taken or a new node. If it was branched, its children must be stored."""
-        if fate is Fate.UNSPLITTABLE:
+        if fate is UNSPLITTABLE:
             self.remains.strand(node)
-        elif fate is not Fate.BRANCHED:
+        elif fate is not BRANCHED:
             self.remains.close(node.bound)
         self.taken.pop(node.number, None)
-        self.tally.fates[fate] += 1
+        self._fates[fate] += 1
+        if self._events.watch_nodes:
+            self._events.closed(node, fate)
+
+    def discard(self, bound: float, fate: Fate) -> None:
+        """Close a region that never became a node."""
+        if bound < self.remains.closed:
+            self.remains.closed = bound
+        self._fates[fate] += 1
 
     def unfinished(self) -> list[Node[Region]]:
         """The open and the taken nodes. Unlike `bound`, this is right after an interruption too."""

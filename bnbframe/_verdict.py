@@ -42,16 +42,16 @@ def conclude(
     search: Search[Region, Point], stop: Status | None, seconds: float, history: Sequence[Snapshot]
 ) -> Result[Point]:
     """The result of a search that ran out of nodes, or else stopped for the reason `stop`."""
-    tree, leader, tally = search.tree, search.leader, search.tree.tally
+    tree, leader, tally = search.tree, search.leader, search.tally
     point, value = leader.best
     unfinished = tree.unfinished()
     weakest = min(unfinished, key=lambda node: node.bound, default=None)
     leaves = tree.bound_with(math.inf if weakest is None else weakest.bound)
-    if contracts.clearly_above(leaves, value, search.parts.problem, leader.atol):
+    if contracts.clearly_above(leaves, search.parts.problem, point, value, leader.atol):
         raise contracts.invalid_bound(search.parts.bounder, leaves, "the whole problem", point, value)
 
     bound = min(leaves, value, leader.cutoff)
-    tolerance = leader.tolerance_at(value)
+    tolerance = leader.tolerance
     status = stop or _status_when_exhausted(search, bound, tolerance)
     result = Result(
         point=point,
@@ -61,7 +61,9 @@ def conclude(
         message="",
         rtol=tolerance.rtol,
         atol=tolerance.atol,
-        stats=Stats(tally.bounds, tally.nodes, seconds, len(unfinished), tally.fates, tally.seconds_by_part),
+        stats=Stats(
+            tally.bounds, tally.nodes, seconds, len(unfinished), tally.fates, tally.seconds_by_part()
+        ),
         history=(*history, Snapshot(seconds, tally.nodes, tally.bounds, len(unfinished), value, bound)),
     )
     culprits = [node for node in (weakest, tree.remains.stuck) if node is not None]
@@ -78,8 +80,9 @@ def _status_when_exhausted(search: Search[Any, Any], bound: float, tolerance: To
 
 
 def _explain(search: Search[Region, Point], result: Result[Point], culprits: list[Node[Region]]) -> str:
-    observer = contracts.name_of(search.events.stopper)
-    reason = _REASONS[result.status].format(gap=result.gap, cutoff=search.leader.cutoff, observer=observer)
+    reason = _REASONS[result.status].format(
+        gap=result.gap, cutoff=search.leader.cutoff, observer=search.events.stop
+    )
     if result.certified and result.status not in (Status.OPTIMAL, Status.ROUND_OFF):
         return f"{reason} The best value is certified all the same."
     if result.certified or result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.CUTOFF):

@@ -30,7 +30,7 @@ from ._types import Point, Region
 # Short slices share new points and spread the work sooner; long ones send fewer messages.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 2.0
 _SLICE_PER_SECOND_RUN = 0.1
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.05
 _RECOUNT_SECONDS = 5.0
 
 
@@ -63,11 +63,11 @@ class Loan(Generic[Region, Point]):
         search.start()
         search.absorb(self.solutions, self.nodes, Remains(), Tally())
         while search.tree.open:
-            limits.step(search, self.batch_size)
+            limits.advance(search, self.batch_size, math.inf)
             if limits.reached(search):
                 break
         tree = search.tree
-        return Report(list(tree.open), list(search.parts.incumbent.solutions), tree.remains, tree.tally)
+        return Report(list(tree.open), list(search.parts.incumbent.solutions), tree.remains, search.tally)
 
 
 class Workers(Generic[Region, Point]):
@@ -87,15 +87,15 @@ class Workers(Generic[Region, Point]):
         self._slots, self._counted = count_slots(executor), self._started
         self._loan_size = 1
 
-    def step(self) -> None:
-        """Give every worker something to do, and store the reports that come back soon."""
+    def advance(self, pause: float) -> None:
+        """Give every worker something to do, and store the reports that come within `pause` seconds."""
         if not self._loans and len(self._search.tree.open) < 2:
-            self._limits.step(self._search, self._batch_size)
+            self._limits.advance(self._search, self._batch_size, 0.0)
             return
         if perf_counter() - self._counted > _RECOUNT_SECONDS:
             self._slots, self._counted = count_slots(self._given), perf_counter()
         self._lend_all()
-        timeout = min(_POLL_SECONDS, max(self._limits.deadline - perf_counter(), 0))
+        timeout = min(max(pause, _POLL_SECONDS), max(self._limits.deadline - perf_counter(), 0))
         for future in futures.wait(self._loans, timeout, futures.FIRST_COMPLETED).done:
             self._settle(self._loans.pop(future), future.result())
 
@@ -118,7 +118,7 @@ class Workers(Generic[Region, Point]):
         if math.isinf(self._limits.last_node):
             return math.inf
         promised = sum(loan.max_nodes for loan in self._loans.values())
-        return self._limits.last_node - self._search.tree.tally.nodes - promised
+        return self._limits.last_node - self._search.tally.nodes - promised
 
     def _lend(self, count: int, max_nodes: float) -> None:
         search, leader = self._search, self._search.leader
