@@ -2,7 +2,6 @@
 
 import copy
 import math
-from collections.abc import Sequence
 from typing import final
 
 import attrs
@@ -10,6 +9,7 @@ import attrs
 from ._incumbent import Incumbent
 from ._problem import Problem
 from ._types import Point, Region
+from ._wrapper import IncumbentWrapper
 
 
 @final
@@ -37,13 +37,10 @@ class BestPoint(Incumbent[Region, Point]):
 
 @final
 @attrs.frozen(eq=False)
-class Polished(Incumbent[Region, Point]):
+class Polished(IncumbentWrapper[Region, Point]):
     """Offers `inner` each point and, after a new best one, what `Problem.polish` makes of it."""
 
     inner: Incumbent[Region, Point] = attrs.field(factory=BestPoint)
-
-    def start(self, problem: Problem[Region, Point]) -> None:
-        self.inner.start(problem)
 
     def offer(self, problem: Problem[Region, Point], point: Point, value: float) -> None:
         is_best = value < self.inner.value
@@ -54,19 +51,3 @@ class Polished(Incumbent[Region, Point]):
             polished_value = float(problem.objective(polished))
             if polished_value < value:
                 self.inner.offer(problem, polished, polished_value)
-
-    @property
-    def point(self) -> Point | None:
-        return self.inner.point
-
-    @property
-    def value(self) -> float:
-        return self.inner.value
-
-    @property
-    def cutoff(self) -> float:
-        return self.inner.cutoff
-
-    @property
-    def solutions(self) -> Sequence[tuple[Point, float]]:
-        return self.inner.solutions

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Generic
+from typing import Any, Generic, final
 
 import attrs
 
@@ -10,7 +10,8 @@ from ._problem import Problem
 from ._types import Point, Region
 
 
-@attrs.define
+@final
+@attrs.define(weakref_slot=False)
 class Bound(Generic[Region, Point]):
     """A lower bound, with what the bounder learnt on the way.
 
@@ -27,7 +28,7 @@ class Bound(Generic[Region, Point]):
         A guess at the least objective in the region, for selectors. It proves nothing.
     region
         A part of the region that holds all its points with an objective below the cutoff. The search
-        goes on in that part alone.
+        goes on in that part alone, so if it is too small to split, `value` must be tight on it.
     """
 
     value: float

@@ -2,7 +2,6 @@
 
 import json
 import os
-from pathlib import Path
 from time import perf_counter
 from typing import Any, Generic
 
@@ -17,8 +16,9 @@ from ._search import Search
 from ._stats import Tally
 from ._tree import Remains
 from ._types import Point, Region
+from .files import check_output, open_output
 
-_FORMAT, _VERSION = "bnbframe-checkpoint", 1
+_FORMAT, _VERSION = "bnbframe checkpoint", 1
 _SEARCH_PER_SAVE = 10  # search at least this many times as long as the last save took
 
 
@@ -28,8 +28,8 @@ class Checkpoint(Generic[Region, Point]):
     def __init__(self, path: object, interval: float, search: Search[Region, Point]) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
-        self._path, self._interval, self._search = Path(path).expanduser(), interval, search
-        self._due = 0.0  # at once, so that a path or a region that cannot be saved fails early
+        self._path, self._interval, self._search = check_output(path), interval, search
+        self._due = 0.0  # at once, so that a region or a point that cannot be saved fails early
 
     def resume(self) -> float:
         """Load the file into the started search, if there is one. Returns the seconds that it had run."""
@@ -38,9 +38,14 @@ class Checkpoint(Generic[Region, Point]):
         if not self._path.exists():
             return 0.0
         state = self._read()
-        self._require_same_problem(state)
-        self._restore(state)
-        return float(state["seconds"])
+        try:
+            difference = self._identity.difference(state["problem"], state["solutions"])
+            if difference is None:
+                self._restore(state)
+                return float(state["seconds"])
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise self._refusal(f"does not fit this problem ({error!r})") from error
+        raise self._refusal(f"is of a different problem: {difference}")
 
     def is_due(self) -> bool:
         return perf_counter() >= self._due
@@ -50,11 +55,9 @@ class Checkpoint(Generic[Region, Point]):
             return
         started = perf_counter()
         state = self._describe(seconds)
-        temporary = self._path.with_suffix(".tmp")
-        temporary.write_text(
-            json.dumps({"format": _FORMAT, "version": _VERSION, "sha256": digest_of(state), "search": state})
-        )
-        temporary.replace(self._path)
+        document = {"format": _FORMAT, "version": _VERSION, "sha256": digest_of(state), "search": state}
+        with open_output(self._path) as file:
+            file.write(json.dumps(document, separators=(",", ":"), allow_nan=False).encode())
         now = perf_counter()
         self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
 
@@ -76,18 +79,27 @@ class Checkpoint(Generic[Region, Point]):
         }
 
     def _read(self) -> dict[str, Any]:
-        document = json.loads(self._path.read_text())
+        # Not `load_json`, whose size limit suits inputs and not millions of nodes.
+        try:
+            document = json.loads(self._path.read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot read the checkpoint {self._path}: {error.strerror}.") from error
+        except (ValueError, RecursionError) as error:
+            raise self._refusal("is truncated, damaged or not a checkpoint") from error
+        if not isinstance(document, dict) or document.get("format") != _FORMAT:
+            raise self._refusal("is not a checkpoint")
+        if (version := document.get("version")) != _VERSION:
+            raise self._refusal(f"has version {version!r}, and this bnbframe reads version {_VERSION}")
         state = document.get("search")
         if not isinstance(state, dict) or document.get("sha256") != digest_of(state):
-            raise InputError(f"The checkpoint {self._path} is damaged. Delete it to start again.")
+            raise self._refusal("is damaged: its checksum does not match")
         return state
 
-    def _require_same_problem(self, state: dict[str, Any]) -> None:
-        if difference := self._identity.difference(state["problem"], state["solutions"]):
-            raise InputError(
-                f"The checkpoint {self._path} is of a different problem: {difference}. "
-                "Give another path, or delete the file to start again."
-            )
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(
+            f"Cannot resume from the checkpoint: {self._path} {reason}. "
+            "It was left as it is. Give another path, or delete it to start again."
+        )
 
     def _restore(self, state: dict[str, Any]) -> None:
         search, decode = self._search, self._codec.decode

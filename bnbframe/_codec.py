@@ -12,7 +12,6 @@ from ._box import Box
 from ._errors import InputError
 
 _COLLECTIONS = {kind.__name__: kind for kind in (tuple, list, set, frozenset)}
-_NUMERIC_KINDS = "biuf"
 
 
 class Codec:
@@ -40,7 +39,7 @@ class Codec:
             return {"bytes": item.hex()}
         if kind is Fraction:
             return {"fraction": [item.numerator, item.denominator]}
-        if isinstance(item, np.ndarray | np.generic) and item.dtype.kind in _NUMERIC_KINDS:
+        if isinstance(item, np.ndarray | np.generic) and np.can_cast(item.dtype, np.float64):
             return self._encode_array(item) if isinstance(item, np.ndarray) else self.encode(item.item())
         if self._classes.get(kind.__qualname__) is kind:
             return {"object": [kind.__qualname__, self.encode(_state(item))]}

@@ -1,9 +1,12 @@
 """The checks that keep a broken part from producing a certificate."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from ._bounder import LowerBounder
+import attrs
+
+from ._bounder import Bound, LowerBounder
 from ._errors import ContractError
 from ._problem import Problem
 
@@ -19,6 +22,19 @@ def checked_bound(bounder: LowerBounder[Any, Any], region: Any, answer: Any) -> 
             "Return a number: -inf if nothing is known, +inf if the region has no feasible point."
         )
     return bound
+
+
+def checked_bounds(
+    bounder: LowerBounder[Any, Any], regions: Sequence[Any], answers: Sequence[Any]
+) -> list[Bound[Any, Any]]:
+    """The bounder's `answers` as one `Bound` per region, each a float and none NaN."""
+    if len(answers) != len(regions):
+        raise miscounted(bounder, len(answers), len(regions))
+    bounds = [answer if type(answer) is Bound else Bound(answer) for answer in answers]
+    return [
+        attrs.evolve(bound, value=checked_bound(bounder, region, bound.value))
+        for region, bound in zip(regions, bounds, strict=True)
+    ]
 
 
 def checked_value(problem: Problem[Any, Any], point: Any, answer: Any) -> float:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from . import _contracts as contracts
-from ._bounder import Bound
 from ._box import Box
 from ._codec import Codec, fields_of
 from ._errors import InputError
@@ -33,9 +32,8 @@ class Identity:
         problem = self._problem = parts.problem
         self._codec = codec
         root = problem.root()
-        (found,) = parts.bounder.bound_batch(problem, [root], math.inf)
-        bound = found.value if isinstance(found, Bound) else found
-        self._root_bound = contracts.checked_bound(parts.bounder, root, bound)
+        answers = list(parts.bounder.bound_batch(problem, [root], math.inf))
+        self._root_bound = contracts.checked_bounds(parts.bounder, [root], answers)[0].value
         self._root = codec.encode(root)
         self._fingerprint = problem.fingerprint()
         self._attributes = self._digest_attributes()

@@ -22,7 +22,7 @@ class Incumbent(ABC, Generic[Region, Point]):
     def offer(self, problem: Problem[Region, Point], point: Point, value: float) -> None:
         """Consider `point`, whose objective is `value`.
 
-        Called for each point found below `cutoff` or `value`. The same point may come more than once.
+        Called for each point found below `threshold`. The same point may come more than once.
         """
 
     @property
@@ -39,6 +39,11 @@ class Incumbent(ABC, Generic[Region, Point]):
     def cutoff(self) -> float:
         """Points at or above this are of no interest, and the engine prunes against it. It never rises."""
         return self.value
+
+    @property
+    def threshold(self) -> float:
+        """Points below this are offered. Raise it to see points that the search need not look for."""
+        return max(self.cutoff, self.value)
 
     @property
     def solutions(self) -> Sequence[tuple[Point, float]]:

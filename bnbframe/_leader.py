@@ -38,7 +38,7 @@ class Leader(Generic[Region, Point]):
         self._started = False
         self.rtol, self.atol = rtol, atol
         self.best: tuple[Point | None, float] = None, math.inf
-        self.cutoff = math.inf
+        self.cutoff = self._threshold = math.inf
         self.tolerance = Tolerance(rtol, atol or 0.0)
         self.moved = False
 
@@ -69,7 +69,7 @@ class Leader(Generic[Region, Point]):
             value = problem.objective(point)
             if type(value) is not float or not value >= bound:
                 value = self._checked(value, point, region, bound)
-            if value < self.cutoff or value < self.best[1]:
+            if value < self._threshold:
                 # The caller may reuse its buffer for the next point.
                 self.offer(copy.copy(point) if isinstance(point, list | np.ndarray) else point, value)
             if value < least:
@@ -110,5 +110,6 @@ class Leader(Generic[Region, Point]):
         if point is not None and value < self.best[1]:
             self._lead_with(point, value)
             self._events.improved(point, value)
+        self._threshold = max(incumbent.threshold, self.best[1])
         if cutoff < self.cutoff:
             self.cutoff, self.moved = cutoff, True

@@ -40,7 +40,7 @@ def choose_parts(
     incumbent: Incumbent[Region, Point] | None,
 ) -> Parts[Region, Point]:
     """Each part as given, else the problem's default, else the engine's."""
-    _require_instance("problem", problem, Problem)
+    require_instance("problem", problem, Problem)
     if bounder is None:
         bounder = problem.default_bounder()
     if brancher is None:
@@ -51,17 +51,17 @@ def choose_parts(
         raise InputError(f"{type(problem).__name__} has no default bounder: pass bounder= to solve.")
     return Parts(
         problem,
-        _require_instance("bounder", bounder, LowerBounder),
-        _require_instance("brancher", _box_brancher(problem) if brancher is None else brancher, Brancher),
-        _require_instance("selector", BestFirst() if selector is None else selector, NodeSelector),
-        _require_instance("incumbent", BestPoint() if incumbent is None else incumbent, Incumbent),
+        require_instance("bounder", bounder, LowerBounder),
+        require_instance("brancher", _box_brancher(problem) if brancher is None else brancher, Brancher),
+        require_instance("selector", BestFirst() if selector is None else selector, NodeSelector),
+        require_instance("incumbent", BestPoint() if incumbent is None else incumbent, Incumbent),
     )
 
 
 def checked_observers(observers: Iterable[Observer[Region, Point]]) -> list[Observer[Region, Point]]:
     if not isinstance(observers, Iterable):
         raise InputError(f"observers must be a list of observers, not {observers!r}.")
-    return [_require_instance("Each observer", observer, Observer) for observer in observers]
+    return [require_instance("Each observer", observer, Observer) for observer in observers]
 
 
 @contextmanager
@@ -77,7 +77,7 @@ def exclusive(incumbent: Incumbent[Any, Any]) -> Iterator[None]:
             del _claims[id(incumbent)]
 
 
-def _require_instance(name: str, part: _Part, kind: type) -> _Part:
+def require_instance(name: str, part: _Part, kind: type) -> _Part:
     if isinstance(part, type) and issubclass(part, kind):
         raise InputError(f"{name} must be an instance, not a class: write {part.__name__}().")
     if not isinstance(part, kind):

@@ -43,7 +43,7 @@ class Status(StrEnum):
     """Ctrl-C, or SIGTERM in a search with a checkpoint."""
 
 
-def _same_point(first: Any, second: Any) -> bool:
+def same_point(first: Any, second: Any) -> bool:
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return np.array_equal(first, second)
     return bool(first == second)
@@ -69,7 +69,7 @@ class Result(Generic[Point]):
         Value and bound at each improvement, and about every 5 % of growth in the work done.
     """
 
-    point: Point | None = attrs.field(eq=attrs.cmp_using(eq=_same_point))
+    point: Point | None = attrs.field(eq=attrs.cmp_using(eq=same_point))
     value: float
     bound: float
     status: Status

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import pickle
+import queue
 from concurrent import futures
 from time import perf_counter
 from typing import Generic
@@ -83,12 +84,14 @@ class Workers(Generic[Region, Point]):
         if isinstance(executor, futures.ProcessPoolExecutor):
             _require_picklable(self._parts)
         self._loans: dict[futures.Future[Report[Region, Point]], Loan[Region, Point]] = {}
+        # Unlike `futures.wait`, this holds no lock that Ctrl-C could leave taken.
+        self._done: queue.SimpleQueue[futures.Future[Report[Region, Point]]] = queue.SimpleQueue()
         self._started = perf_counter()
         self._slots, self._counted = count_slots(executor), self._started
         self._loan_size = 1
 
     def advance(self, pause: float) -> None:
-        """Give every worker something to do, and store the reports that come within `pause` seconds."""
+        """Give every worker something to do, and store a report if one comes within `pause` seconds."""
         if not self._loans and len(self._search.tree.open) < 2:
             self._limits.advance(self._search, self._batch_size, 0.0)
             return
@@ -96,8 +99,11 @@ class Workers(Generic[Region, Point]):
             self._slots, self._counted = count_slots(self._given), perf_counter()
         self._lend_all()
         timeout = min(max(pause, _POLL_SECONDS), max(self._limits.deadline - perf_counter(), 0))
-        for future in futures.wait(self._loans, timeout, futures.FIRST_COMPLETED).done:
-            self._settle(self._loans.pop(future), future.result())
+        try:
+            future = self._done.get(timeout=timeout)
+        except queue.Empty:
+            return
+        self._settle(self._loans.pop(future), future.result())
 
     def close(self) -> None:
         """Give up the loans that are out. Those that have started end with their slice."""
@@ -134,7 +140,9 @@ class Workers(Generic[Region, Point]):
             self._slice(),
             max_nodes,
         )
-        self._loans[self._executor.submit(loan)] = loan
+        future = self._executor.submit(loan)
+        self._loans[future] = loan
+        future.add_done_callback(self._done.put)
 
     def _slice(self) -> float:
         now = perf_counter()
@@ -153,12 +161,11 @@ class Workers(Generic[Region, Point]):
 
 def _private_parts(parts: Parts[Region, Point]) -> Parts[Region, Point]:
     copied = private_copy(parts)
-    if copied is not parts:
-        return copied
-    incumbent = private_copy(parts.incumbent)
-    if incumbent is parts.incumbent:
-        raise InputError(f"Each worker needs its own incumbent, but {incumbent!r} cannot be copied.")
-    return attrs.evolve(parts, incumbent=incumbent)
+    if copied is parts:
+        copied = Parts(*map(private_copy, attrs.astuple(parts, recurse=False)))
+    if copied.incumbent is parts.incumbent:
+        raise InputError(f"Each worker needs its own incumbent, but {parts.incumbent!r} cannot be copied.")
+    return copied
 
 
 def _require_picklable(parts: Parts[Region, Point]) -> None:
