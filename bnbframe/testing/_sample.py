@@ -1,0 +1,117 @@
+"""Regions and points on which to try a part."""
+
+import math
+import random
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._bounder import Bound
+from .._bounders import ask
+from .._box import Box
+from .._contracts import checked_objective
+from .._errors import InputError
+from .._node import Node
+from .._parts import Parts
+
+Contains = Callable[[Any, Any], bool]
+
+_MAX_DEPTH = 40
+_CORNERS = 8
+
+
+def membership(contains: Contains | None, region: object) -> Contains:
+    """`contains`, or else the `in` of regions like this one."""
+    if contains is not None:
+        return contains
+    if not isinstance(region, Container) or getattr(type(region), "__contains__", None) in _ELEMENTWISE:
+        raise InputError(
+            f"Cannot tell which points lie in a {type(region).__name__}: give it a __contains__ method, "
+            "or pass contains=lambda region, point: ..."
+        )
+    return lambda region, point: point in region
+
+
+# Their `in` looks among a region's fields, which are not its points.
+_ELEMENTWISE = [kind.__contains__ for kind in (tuple, list, dict, str, np.ndarray)]
+
+
+@attrs.frozen
+class Visit:
+    """A region, what the bounder said of it, and its children."""
+
+    region: Any
+    found: Bound[Any, Any]
+    node: Node[Any]
+    children: Sequence[Any]
+
+
+class Sample:
+    """Regions met on walks down the search tree, and the feasible points met in them.
+
+    Every other walk follows the best values, because that is where a wrong bound matters and shows.
+    """
+
+    def __init__(
+        self, parts: Parts[Any, Any], points: Iterable[Any], contains: Contains | None, seed: int
+    ) -> None:
+        self._parts, self._random = parts, random.Random(seed)
+        self.contains = membership(contains, parts.problem.root())
+        self.visits: list[Visit] = []
+        self._known = self.evaluated(points)
+        self._met: list[tuple[Any, float]] = []
+        parts.brancher.start(parts.problem, parts.bounder)
+
+    def explore(self, regions: Iterable[Any] | None, count: int) -> Iterator[Visit]:
+        """Visit `regions`, or else `count` regions of the tree."""
+        if regions is not None:
+            yield from (self._visit(region, 0) for region in regions)
+            return
+        greedy = False
+        while len(self.visits) < count:
+            greedy, region = not greedy, self._parts.problem.root()
+            for depth in range(min(_MAX_DEPTH, count - len(self.visits))):
+                yield (visit := self._visit(region, depth))
+                if not visit.children:
+                    break
+                region = self._next(visit.children, greedy)
+
+    def inside(self, region: Any) -> list[tuple[Any, float]]:
+        """The given and the met points that lie in `region`, with their values."""
+        return [solution for solution in (*self._known, *self._met) if self.contains(region, solution[0])]
+
+    def evaluated(self, points: Iterable[Any]) -> list[tuple[Any, float]]:
+        """Those of `points` that are feasible, with their values."""
+        solutions = [(point, checked_objective(self._parts.problem, point)) for point in points]
+        return [solution for solution in solutions if solution[1] < math.inf]
+
+    def own(self, region: Any) -> list[tuple[Any, float]]:
+        """The candidates of `region` and, of a box, some corners and random points."""
+        points = list(self._parts.problem.candidates(region))
+        if isinstance(region, Box):
+            sides = list(zip(region.lower, region.upper, strict=True))
+            for pick in (self._random.choice, self._between):
+                points += [np.array([pick(side) for side in sides]) for _ in range(_CORNERS)]
+        return self.evaluated(points)
+
+    def _between(self, side: Sequence[float]) -> float:
+        return min(self._random.uniform(*side), side[1])
+
+    def _visit(self, region: Any, depth: int) -> Visit:
+        parts = self._parts
+        (found,) = ask(parts.bounder, parts.problem, [region])
+        kept = region if found.region is None else found.region
+        node = Node(kept, found.value, depth, found.hint, number=len(self.visits))
+        children = () if found.value == math.inf else parts.brancher.branch(parts.problem, node)
+        solutions = [*self.own(region), *self.evaluated(() if found.points is None else found.points)]
+        self._met += sorted(solutions, key=lambda solution: solution[1])[:1]
+        self.visits.append(Visit(region, found, node, [] if children is None else list(children)))
+        return self.visits[-1]
+
+    def _next(self, children: Sequence[Any], greedy: bool) -> Any:
+        shuffled = self._random.sample(children, len(children))
+        if not greedy:
+            return shuffled[0]
+        return min(shuffled, key=lambda child: min((v for _, v in self.own(child)), default=math.inf))

@@ -1,0 +1,59 @@
+"""The commands ``bnbframe knapsack`` and ``bnbframe tour``. Like their files, they count from 1."""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bnbframe import Result, cli
+
+from ._readers import read_knapsack, read_tsplib
+
+
+def _configure(description: str, parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help=description)
+    cli.add_search_options(parser)
+
+
+def _pack(arguments: Namespace) -> int:
+    problem = read_knapsack(arguments.file)
+    with cli.search_options(arguments, inputs=[arguments.file]) as search:
+        best = problem.solve(**search)
+    totals = {"profit": best.profit, "upper_bound": best.upper_bound, "weight": best.weight}
+    return _report(arguments, totals, "items", best.items, best.result)
+
+
+def _travel(arguments: Namespace) -> int:
+    problem = read_tsplib(arguments.file)
+    with cli.search_options(arguments, inputs=[arguments.file]) as search:
+        best = problem.solve(**search)
+    totals = {"length": best.length, "lower_bound": best.lower_bound}
+    return _report(arguments, totals, "cities", best.cities, best.result)
+
+
+def _report(
+    arguments: Namespace, totals: dict[str, float], name: str, point: tuple[int, ...], result: Result[Any]
+) -> int:
+    numbers = [index + 1 for index in point]
+    if arguments.json:
+        search = {key: value for key, value in result.to_dict().items() if key != "point"}
+        cli.print_json({**totals, name: numbers, **search})
+    else:
+        for label, total in totals.items():
+            cli.print_text(f"{label.replace('_', ' '):<12} {total:.15g}")
+        cli.print_text(f"{name:<12} {' '.join(map(str, numbers)) or 'none'}")
+        cli.print_text(f"{'search':<12} {result.stats.bounds:,} bounds, {result.stats.seconds:.3g} s")
+        cli.print_text("Certified." if result.certified else f"Not certified ({result.status.value}).")
+    return 0 if result.certified else 1
+
+
+knapsack = cli.Command(
+    summary="pack a 0/1 knapsack, with a proof that no packing is better",
+    configure=partial(_configure, "the item count and the capacity, then each item's profit and weight"),
+    run=_pack,
+)
+tour = cli.Command(
+    summary="find the shortest round trip, with a proof that none is shorter",
+    configure=partial(_configure, "a symmetric instance in TSPLIB's format"),
+    run=_travel,
+)

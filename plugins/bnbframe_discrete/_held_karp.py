@@ -1,0 +1,116 @@
+"""Held and Karp's bound on the length of a tour.
+
+A 1-tree is a spanning tree of the cities but 0, with two edges at city 0. Every tour is one, so the cheapest
+1-tree bounds them all. Add a penalty to the cost of each edge at a city, and take twice the penalty off the
+total: the length of a tour stays the same, so the bound holds for any penalties. Raising them where the tree
+has too many edges makes it more like a tour, and the bound tighter.
+
+Lengths and penalties are integers, so nothing rounds.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+import bnbframe as bnb
+
+from ._edges import Cities, Edge, Edges, canonical, degrees, edge
+from ._exact import Exact, denominator
+
+FINE = 1024  # penalties are this much finer than distances
+
+
+@attrs.frozen
+class HeldKarp(bnb.LowerBounder[Edges, Cities]):
+    """The bound for `lengths`, which are the distances times `scale` and multiples of `FINE`."""
+
+    lengths: tuple[tuple[int, ...], ...] = attrs.field(repr=False)
+    scale: int
+
+    @staticmethod
+    def of(distances: Sequence[Sequence[Exact]]) -> "HeldKarp":
+        scale = FINE * denominator(distance for row in distances for distance in row)
+        lengths = tuple(tuple(int(distance * scale) for distance in row) for row in distances)
+        if any(abs(length) > 10**250 for row in lengths for length in row):  # they get added to float inf
+            raise bnb.InputError("The distances span too many digits: round them, and the tiniest to 0.")
+        return HeldKarp(lengths, scale)
+
+    def bound(self, problem: Any, region: Edges) -> bnb.Bound[Edges, Cities]:
+        cities = len(self.lengths)
+        costs = self._costs(region)
+        tree = cheapest_one_tree(costs, [0] * cities)
+        if not region.required <= set(tree) <= {*region.required, *region.free(cities)}:
+            return bnb.Bound(math.inf, points=[])
+
+        length, penalties, tree = self._ascend(costs, region.penalties)
+        tour = walk(tree)
+        whole = FINE * -(-length // FINE)  # rounded up, because every tour's length is a multiple
+        points = [tour] if tour in region else []
+        return bnb.Bound(float(Fraction(whole, self.scale)), points=points, hint=(penalties, tree))
+
+    def _costs(self, region: Edges) -> list[list[float]]:
+        """The lengths, but -inf on required edges and +inf on those ruled out, which a tree takes last."""
+        costs = [[math.inf] * len(self.lengths) for _ in self.lengths]
+        for one, other in region.free(len(self.lengths)):
+            costs[one][other] = costs[other][one] = self.lengths[one][other]
+        for one, other in region.required:
+            costs[one][other] = costs[other][one] = -math.inf
+        return costs
+
+    def _ascend(
+        self, costs: list[list[float]], start: tuple[int, ...]
+    ) -> tuple[int, tuple[int, ...], tuple[Edge, ...]]:
+        """The greatest bound met in a subgradient ascent, with its penalties and its tree."""
+        cities = len(costs)
+        penalties = start or (0,) * cities
+        steps = cities if start else 8 * cities
+        best = None
+        for left in range(steps, 0, -1):
+            tree = cheapest_one_tree(costs, penalties)
+            degree = degrees(tree)
+            excess = [degree[city] - 2 for city in range(cities)]
+            lengths = [self.lengths[one][other] for one, other in tree]
+            length = sum(lengths) + sum(p * e for p, e in zip(penalties, excess, strict=True))
+            if not any(excess):  # the tree is a tour, and so the shortest of the region
+                return length, penalties, tree
+            if best is None or length > best[0]:
+                best = length, penalties, tree
+            step = sum(map(abs, lengths)) * left**2 // (cities * steps**2 * (20 if start else 4))
+            penalties = tuple(p + step * e for p, e in zip(penalties, excess, strict=True))
+        assert best is not None
+        return best
+
+
+def cheapest_one_tree(costs: list[list[float]], penalties: Sequence[int]) -> tuple[Edge, ...]:
+    """Prim's algorithm on the cities from 1, and the two cheapest edges at city 0."""
+    outside = list(range(2, len(costs)))
+    cheapest, partner = [math.inf] * len(costs), [1] * len(costs)
+    tree, newest = [], 1
+    while outside:
+        row, penalty = costs[newest], penalties[newest]
+        for city in outside:
+            if (cost := row[city] + penalty + penalties[city]) < cheapest[city]:
+                cheapest[city], partner[city] = cost, newest
+        newest = min(outside, key=cheapest.__getitem__)
+        outside.remove(newest)
+        tree.append(edge(newest, partner[newest]))
+    first, second, *_ = sorted(range(1, len(costs)), key=lambda city: costs[0][city] + penalties[city])
+    return (*tree, (0, first), (0, second))
+
+
+def walk(tree: Sequence[Edge]) -> Cities:
+    """The cities in the order of a depth-first walk of `tree`: the tour itself, if it is one."""
+    neighbours: list[list[int]] = [[] for _ in tree]
+    for one, other in tree:
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    visited: dict[int, None] = {}
+    stack = [0]
+    while stack:
+        if (city := stack.pop()) not in visited:
+            visited[city] = None
+            stack += neighbours[city]
+    return canonical(list(visited))
