@@ -10,7 +10,6 @@ import numpy as np
 from . import _contracts as contracts
 from ._errors import ContractError
 from ._events import Events
-from ._node import INFEASIBLE, PRUNED, WITHIN_TOLERANCE, Fate
 from ._parts import Parts
 from ._tolerance import Tolerance
 from ._types import Point, Region
@@ -54,12 +53,6 @@ class Leader(Generic[Region, Point]):
             )
         self._started = True
         self._follow()
-
-    def fate(self, bound: float) -> Fate | None:
-        """How a node with this bound closes; None if it stays open."""
-        if bound >= self.cutoff:
-            return INFEASIBLE if bound == math.inf else PRUNED
-        return WITHIN_TOLERANCE if self.tolerance.closes(self.cutoff, bound) else None
 
     def try_points(self, region: Region, bound: float, points: Iterable[Point] | None) -> float:
         """The least objective at `points` of `region`, by default its candidates. Good ones are offered."""

@@ -18,7 +18,9 @@ class LongestSide(Brancher[Box, Any]):
     def branch(self, problem: Problem[Box, Any], node: Node[Box]) -> tuple[Box, ...]:
         box = node.region
         widths = box.width.tolist()
-        for side in sorted(range(len(widths)), key=widths.__getitem__, reverse=True):
+        while widths and (longest := max(widths)) > 0:
+            side = widths.index(longest)
             if box.can_split(side):
                 return box.split(side)
+            widths[side] = 0.0
         return ()

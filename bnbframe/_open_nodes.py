@@ -22,7 +22,7 @@ class OpenNodes(Generic[Region]):
         # Each change to the dictionary is atomic, so it is right even if Ctrl-C tears the sorted index.
         self._by_number: OrderedDict[int, Node[Region]] = OrderedDict()
         self._by_bound = SortedList()
-        self._best: Node[Region] | None = None  # if known; removing it needs no search
+        self._best: Node[Region] | None = None  # once asked for, it waits outside the index to be removed
 
     def __len__(self) -> int:
         return len(self._by_number)
@@ -35,12 +35,13 @@ class OpenNodes(Generic[Region]):
 
     def best(self) -> Node[Region]:
         """The node with the least bound."""
-        node = self._best = self._by_number[self._by_bound[0][1]]
-        return node
+        if self._best is None:
+            self._best = self._by_number[self._by_bound.pop(0)[1]]
+        return self._best
 
     def worst(self) -> Node[Region]:
         """The node with the greatest bound."""
-        return self._by_number[self._by_bound[-1][1]]
+        return self._by_number[self._by_bound[-1][1]] if self._by_bound else self.best()
 
     def since(self, number: int) -> list[Node[Region]]:
         """The open nodes whose number is at least `number`, oldest first. Costs only their count."""
@@ -70,12 +71,14 @@ class OpenNodes(Generic[Region]):
         """Open `node`, whose number must be above all earlier ones."""
         self._by_number[node.number] = node
         self._by_bound.add((node.bound, node.number))
-        self._best = None
+        if self._best is not None:
+            self._by_bound.add((self._best.bound, self._best.number))
+            self._best = None
 
     def remove(self, node: Node[Region]) -> None:
         """Take out `node`, which must be open."""
         del self._by_number[node.number]
         if node is self._best:
-            self._by_bound.pop(0)
+            self._best = None
         else:
             self._by_bound.remove((node.bound, node.number))

@@ -126,7 +126,7 @@ class Search(Generic[Region, Point]):
             kept = learnt.region
 
         value = leader.try_points(kept, bound, learnt.points)
-        fate = leader.fate(bound)
+        fate = leader.tolerance.fate(leader.cutoff, bound)
         if fate is not None and self._unwatched:
             tree.discard(bound, fate)
             return None
@@ -141,9 +141,9 @@ class Search(Generic[Region, Point]):
 
     def _prune(self) -> None:
         """Close the open nodes that the incumbent has caught up with."""
-        tree = self.tree
-        self.leader.moved = False
-        while tree.open and (fate := self.leader.fate(tree.open.worst().bound)):
+        tree, leader = self.tree, self.leader
+        leader.moved = False
+        while tree.open and (fate := leader.tolerance.fate(leader.cutoff, tree.open.worst().bound)):
             tree.retire(tree.take(tree.open.worst()), fate)
 
     def plant(self) -> None:
@@ -163,7 +163,7 @@ class Search(Generic[Region, Point]):
         """
         leader = self.leader
         has_changed = self._planted_with != (leader.best[1], leader.cutoff)
-        return has_changed and leader.fate(self.tree.remains.closed) is None
+        return has_changed and not leader.tolerance.closes(leader.cutoff, self.tree.remains.closed)
 
     def absorb(
         self,

@@ -1,8 +1,10 @@
 """When a bound is close enough. The test is written here and nowhere else."""
 
-import math
+from math import inf
 
 import attrs
+
+from ._node import INFEASIBLE, PRUNED, WITHIN_TOLERANCE, Fate
 
 
 @attrs.frozen
@@ -12,6 +14,11 @@ class Tolerance:
     rtol: float
     atol: float
 
+    def fate(self, cutoff: float, bound: float) -> Fate | None:
+        """How a node with this bound closes; None if it stays open. +inf always closes, and -inf never."""
+        if bound >= cutoff and bound > -inf:
+            return INFEASIBLE if bound == inf else PRUNED
+        return WITHIN_TOLERANCE if cutoff - bound <= self.atol + self.rtol * abs(bound) < inf else None
+
     def closes(self, value: float, bound: float) -> bool:
-        """Whether `bound` is close enough to `value`: +inf always is, and -inf never."""
-        return value - bound <= self.atol + self.rtol * abs(bound) < math.inf or bound == math.inf
+        return self.fate(value, bound) is not None
