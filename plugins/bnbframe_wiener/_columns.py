@@ -1,0 +1,77 @@
+"""Which columns of a table are the inputs and the output."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnbframe import BnbWarning, InputError
+from bnbframe.tables import Column, Table
+
+from ._types import Array
+
+_TIME = ("time", "t", "timestamp", "datetime", "seconds", "sample", "index", "k")
+_INPUT = ("u", "input", "propofol", "infusion")
+_OUTPUT = ("y", "output", "bis")
+_JITTER = 0.25  # of the period: time stamps are often rounded, while a lost row adds a whole period
+
+
+def read_signals(table: Table, inputs: Sequence[str], output: str | None, skip: bool) -> tuple[Array, Array]:
+    """u and y. A column that was not named is taken only if there is no other candidate."""
+    us = [table.column(name, flag="--input") for name in inputs]
+    ys = [] if output is None else [table.column(output, flag="--output")]
+    time = table.find(*_TIME)
+    if time is not None and time not in us + ys:
+        _require_even(time)
+    us, ys = _completed(table, us, ys, [column for column in table.columns if column not in [time, *us, *ys]])
+    if len({id(column) for column in us + ys}) < len(us + ys):
+        raise InputError("--input and --output name one column twice.")
+    u = np.column_stack([column.numbers(allow_missing=skip) for column in us])
+    return u, ys[0].numbers(allow_missing=skip)
+
+
+def _completed(
+    table: Table, us: list[Column], ys: list[Column], rest: list[Column]
+) -> tuple[list[Column], list[Column]]:
+    if us and ys:
+        return us, ys
+    named_input, named_output = table.find(*_INPUT), table.find(*_OUTPUT)
+    if len(rest) == 1 and (us or ys):
+        return us or rest, ys or rest
+    if len(rest) == 2 and not (us or ys):
+        first, second = rest[::-1] if named_output is rest[0] or named_input is rest[1] else rest
+        if named_input is None and named_output is None:
+            _announce_guess(table, first, second)
+        return [first], [second]
+    if us and named_output in rest:
+        return us, [named_output]
+    flags = " and ".join(["--input"] * (not us) + ["--output"] * (not ys))
+    headers = ", ".join(column.header for column in table.columns)
+    raise InputError(f"{table.path}: say which columns to fit with {flags}. The columns are {headers}.")
+
+
+def _announce_guess(table: Table, first: Column, second: Column) -> None:
+    if (np.diff(first.numbers(allow_missing=True)) > 0).all():
+        raise InputError(
+            f"{table.path}: the column {first.header!r} only rises, as time does, which leaves no input. "
+            "If it is the input, say so with --input."
+        )
+    warnings.warn(
+        f"{table.path}: taking {first.header!r} as the input and {second.header!r} as the output. "
+        "If that is wrong, use --input and --output.",
+        BnbWarning,
+        stacklevel=2,
+    )
+
+
+def _require_even(time: Column) -> None:
+    steps = np.diff(time.seconds(default_unit="s"))
+    if not len(steps):
+        return
+    period = np.median(steps)
+    for row in np.flatnonzero(~(np.abs(steps - period) < _JITTER * period)):
+        raise InputError(
+            f"{time.where(row + 1)}: the time moves by {steps[row]:g} here, and mostly by {period:g}. The "
+            "samples must be evenly spaced and rise in time: resample them, or put in empty rows and use "
+            "--missing skip. `bnbframe patient` takes uneven recordings."
+        )

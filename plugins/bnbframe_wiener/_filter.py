@@ -1,0 +1,31 @@
+"""The recursion of the linear part."""
+
+import numpy as np
+
+from ._types import Array
+
+
+def all_pole(alpha: Array, forcing: Array) -> Array:
+    """c with c(k) + Σ alpha_i c(k − i) = forcing(k) and c = 0 before k = 0, for each column of `forcing`.
+
+    The recursion is a banded triangular system. LAPACK solves it as fast as scipy.signal would, which
+    takes a second to import.
+    """
+    from scipy.linalg.lapack import dtbtrs
+
+    bands = np.tile(np.concatenate([[1.0], alpha]), (len(forcing), 1)).T
+    solution, _ = dtbtrs(bands, forcing.reshape(len(forcing), -1), uplo="L", diag="U")
+    return np.reshape(solution, forcing.shape)
+
+
+def delayed(signal: Array, count: int) -> Array:
+    """The columns signal(k − 1), ..., signal(k − count), with 0 before k = 0."""
+    columns = np.zeros((len(signal), count))
+    for lag in range(1, count + 1):
+        columns[lag:, lag - 1] = signal[:-lag]
+    return columns
+
+
+def free_responses(alpha: Array, samples: int) -> Array:
+    """(samples, N): a basis of the responses to an initial state."""
+    return all_pole(alpha, np.eye(samples, len(alpha)))

@@ -1,0 +1,155 @@
+"""Local minimisation of the free-run error, which output noise does not bias."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from bnbframe import InputError
+
+from ._evaluation import Run, match_hidden, runs_of
+from ._experiments import Experiment
+from ._filter import all_pole, delayed, free_responses
+from ._inspection import probes
+from ._model import WienerModel, output_of, past_inputs_of, slope_of
+from ._types import Array, Range
+
+_TRIAL_STEPS = 25
+_FINAL_STEPS = 1000
+_SPARE_POLES = (0.5, 0.9, 0.98)
+_SLOWEST_POLE = 0.999
+
+
+@attrs.frozen(eq=False)
+class OutputError:
+    """The free-run errors as a function of x = (free parameters, alpha, linear).
+
+    c = basis(alpha) @ linear, where `linear` holds beta, the resting c if there is an offset, and each
+    run's initial state unless the runs start at rest.
+    """
+
+    template: WienerModel
+    free: Mapping[str, Range]
+    runs: Sequence[Run]
+    y: Array
+    offset: bool
+    at_rest: bool
+
+    def model(self, x: Array) -> WienerModel:
+        values, alpha, linear = self._parts(x)
+        beta = self.template.beta
+        return attrs.evolve(
+            self.template,
+            parameters=self.template.parameters | dict(zip(self.free, values, strict=True)),
+            alpha=alpha,
+            beta=linear[: beta.size].reshape(beta.shape),
+            offset=self._rest(linear) * (1 + alpha.sum()),
+        )
+
+    def start(self, parameters: Mapping[str, float], alpha: Array) -> Array:
+        """The x with these parameters and poles, and the linear numbers that suit them."""
+        basis = self._basis(alpha)
+        model = attrs.evolve(self.template, parameters=parameters)
+        linear = match_hidden(model, self.y, np.zeros(len(basis)), basis)
+        return np.concatenate([[parameters[name] for name in self.free], alpha, linear])
+
+    def residuals(self, x: Array) -> Array:
+        _, alpha, linear = self._parts(x)
+        errors = (output_of(self.model(x), self._basis(alpha) @ linear) - self.y) / np.nanstd(self.y)
+        return np.nan_to_num(errors, nan=10.0).clip(-1e6, 1e6)[~np.isnan(self.y)]  # no output: a large error
+
+    def jacobian(self, x: Array) -> Array:
+        _, alpha, linear = self._parts(x)
+        model, basis = self.model(x), self._basis(alpha)
+        c = basis @ linear
+        swings = np.split(c - self._rest(linear), np.cumsum([len(run.y) for run in self.runs])[:-1])
+        by_alpha = np.vstack([-all_pole(alpha, delayed(swing, len(alpha))) for swing in swings])
+        by_hidden = slope_of(model, c)[:, None] * np.hstack([by_alpha, basis])
+        columns = np.column_stack([*(_by_parameter(model, name, c) for name in self.free), by_hidden])
+        return np.where(np.abs(columns) < 1e100, columns, 0.0)[~np.isnan(self.y)] / np.nanstd(self.y)
+
+    def _parts(self, x: Array) -> list[Array]:
+        return np.split(x, [len(self.free), len(self.free) + len(self.template.alpha)])
+
+    def _rest(self, linear: Array) -> float:
+        return float(linear[self.template.beta.size]) if self.offset else 0.0
+
+    def _basis(self, alpha: Array) -> Array:
+        from scipy.linalg import block_diag
+
+        forced = np.vstack([all_pole(alpha, run.past_inputs) for run in self.runs])
+        states = [] if self.at_rest else [block_diag(*(free_responses(alpha, len(r.y)) for r in self.runs))]
+        return np.hstack([forced, np.ones((len(forced), int(self.offset))), *states])
+
+
+def refine(
+    model: WienerModel,
+    experiments: Sequence[Experiment],
+    requested: Mapping[str, Range | None],
+    offset: bool,
+    at_rest: bool,
+) -> tuple[WienerModel, bool]:
+    """The best model that a few starts lead to, and whether its search converged."""
+    runs = [run for each in experiments for run in (_from_rest if at_rest else runs_of)(model, each)]
+    y = np.concatenate([np.empty(0), *(run.y for run in runs)])
+    if len(np.unique(y[~np.isnan(y)])) < 2:
+        raise InputError("Too few samples: no stretch of the data is long enough, with a varying output.")
+    problem = OutputError(model, free_ranges(requested), runs, y, offset, at_rest)
+    with np.errstate(all="ignore"):
+        trials = [_descend(problem, x, _TRIAL_STEPS) for x in _starts(problem)]
+        _, x, converged = _descend(problem, min(trials, key=lambda trial: trial[0])[1], _FINAL_STEPS)
+    return problem.model(x), converged
+
+
+def free_ranges(requested: Mapping[str, Range | None]) -> dict[str, Range]:
+    """The bounds that were asked for. Those read off the outputs are dropped: noise overshoots them."""
+    ranges = {name: given or (-math.inf, math.inf) for name, given in requested.items()}
+    return {name: (low, high) for name, (low, high) in ranges.items() if low < high}
+
+
+def _from_rest(model: WienerModel, experiment: Experiment) -> Iterator[Run]:
+    if np.isnan(experiment.u).any():
+        raise InputError("A run from rest needs every input. Leave out at_rest, or fill the gaps.")
+    yield Run(slice(None), past_inputs_of(model, experiment.u), experiment.y)
+
+
+def _starts(problem: OutputError) -> Iterator[Array]:
+    """The fit itself, made stable. Noise drags a one-step fit far off, so also some plain lags."""
+    model, order = problem.template, len(problem.template.alpha)
+    radii = np.abs(model.poles)
+    stable = np.where(radii < 1, model.poles, model.poles / radii * np.minimum(1 / radii, _SLOWEST_POLE))
+    pole_sets = [stable, *(pole ** np.arange(1, order + 1) for pole in _SPARE_POLES if order)]
+    for parameters in (model.parameters, *probes(model.nonlinearity, 1)):
+        for poles in pole_sets:
+            yield problem.start(parameters, np.atleast_1d(np.poly(poles)).real[1:])
+
+
+def _descend(problem: OutputError, x: Array, steps: int) -> tuple[float, Array, bool]:
+    from scipy.optimize import least_squares
+
+    unbounded = [(-math.inf, math.inf)] * (len(x) - len(problem.free))
+    low, high = np.transpose([*problem.free.values(), *unbounded])
+    found = least_squares(
+        problem.residuals,
+        x.clip(low, high),
+        problem.jacobian,
+        bounds=(low, high),
+        x_scale="jac",
+        ftol=1e-10,
+        xtol=1e-12,
+        gtol=None,
+        max_nfev=steps,
+    )
+    return found.cost, found.x, found.status > 0
+
+
+def _by_parameter(model: WienerModel, name: str, c: Array) -> Array:
+    value = model.parameters[name]
+    low, high = model.nonlinearity.bounds[name] or (value, value)
+    step = 1e-6 * max(abs(value), 1e-2 * (high - low)) or 1e-6
+    above, below = (
+        output_of(attrs.evolve(model, parameters=model.parameters | {name: value + shift}), c)
+        for shift in (step, -step)
+    )
+    return (above - below) / (2 * step)

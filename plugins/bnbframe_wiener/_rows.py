@@ -1,0 +1,68 @@
+"""Which one-step equations the data allow. The choice never depends on the parameters."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import attrs
+import numpy as np
+
+from bnbframe_regression import derivative
+
+from ._data import Data, within
+from ._inspection import apply, probes, valid_inverse
+from ._structure import Structure
+from ._types import Array, Indices, Mask
+
+
+@attrs.frozen(eq=False)
+class Rows:
+    """`at` holds the sample that each kept row predicts; `left_out` counts the others by reason."""
+
+    at: Indices
+    left_out: Mapping[str, int]
+
+    def without(self, faulty: Mask, reason: str) -> "Rows":
+        count = int(faulty.sum())
+        return Rows(self.at[~faulty], {**self.left_out, reason: count}) if count else self
+
+    def outputs_read(self, structure: Structure) -> Indices:
+        """(rows, 1 + N): the samples k, k − 1, ..., k − N."""
+        return np.subtract.outer(self.at, np.arange(structure.n + 1))
+
+
+def select_rows(data: Data, structure: Structure, normalize: bool) -> Rows:
+    rows = Rows(np.flatnonzero(data.position >= structure.reach), {})
+    rows = rows.without(np.isnan(structure.past_inputs(data.u, rows.at)).any(axis=1), "an input is missing")
+    for reason, faulty in _faulty_outputs(data):
+        rows = rows.without(faulty[rows.outputs_read(structure)].any(axis=1), reason)
+    if normalize and len(rows.at):
+        reason = "dc/dy is zero or infinite at the predicted output, which `normalize` cannot weigh"
+        rows = rows.without(_singular(data, data.y[rows.at]), reason)
+    return rows
+
+
+def describe_left_out(left_out: Mapping[str, int], kept: int) -> str:
+    total = sum(left_out.values())
+    reasons = "; ".join(f"{count} because {reason}" for reason, count in left_out.items())
+    return f"Left out {total} of {total + kept} rows: {reasons}."
+
+
+def _faulty_outputs(data: Data) -> Iterator[tuple[str, Mask]]:
+    yield "an output is missing", np.isnan(data.y)
+    yield "an output is saturated", ~within(data.y, data.saturation)
+    if not data.usable.all():
+        nonlinearity = data.nonlinearity
+        inverses = [valid_inverse(nonlinearity, data.y, point) for point in probes(nonlinearity)]
+        undefined = np.isnan(inverses).all(axis=0)
+        yield f"an output has no inverse under {type(nonlinearity).__name__}", ~data.usable & undefined
+        yield f"an output {nonlinearity.unusable}", ~data.usable
+
+
+def _singular(data: Data, y: Array) -> Mask:
+    """Outputs, such as 0 under a power law, that have an inverse but never a finite log |dc/dy|."""
+    inverse, singular = data.nonlinearity.inverse, np.ones(len(y), dtype=bool)
+    for point in probes(data.nonlinearity):
+        with np.errstate(all="ignore"):
+            slope = np.broadcast_to(derivative(partial(inverse, **point), y), y.shape)
+        singular &= np.isfinite(apply(inverse, y, point)) & ~(np.isfinite(slope) & (slope != 0))
+    return singular
