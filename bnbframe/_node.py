@@ -1,6 +1,7 @@
 """A region in the search tree, and what can become of it."""
 
 import math
+import operator
 from enum import StrEnum
 from typing import Any, Generic
 
@@ -41,6 +42,13 @@ class Node(Generic[Region]):
     value: float = math.inf
     number: int = 0
     parent: int | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Several times as quick as the default, and workers exchange nodes by the thousand.
+        return Node, _fields(self)
+
+
+_fields = operator.attrgetter(*(field.name for field in attrs.fields(Node)))
 
 
 class Fate(StrEnum):

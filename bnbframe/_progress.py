@@ -95,7 +95,7 @@ class _Display(Observer[Any, Any]):
             self._live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
             self._live.start()
             console.show_cursor()  # a killed search would leave it hidden
-        self._live.update(Text(line), refresh=True)
+        self._live.update(Text(line, no_wrap=True, overflow="crop"), refresh=True)
 
 
 @final

@@ -25,10 +25,10 @@ class Snapshot:
 
     def __str__(self) -> str:
         gap = self.value - self.bound
-        share = f" ({100 * gap / abs(self.bound):.2g} %)" if 0 < gap < abs(self.bound) else ""
+        shown = f"{100 * gap / abs(self.bound):.2g}%" if 0 < gap < abs(self.bound) else f"{gap:.2g}"
         return (
-            f"value {self.value:.6g}  bound {self.bound:.6g}  gap {gap:.2g}{share}  "
-            f"nodes {self.nodes:,} ({self.open_nodes:,} open)  {self.seconds:.1f} s"
+            f"value {self.value:.6g}  bound {self.bound:.6g}  gap {shown}  "
+            f"nodes {self.nodes:,}  open {self.open_nodes:,}  {self.seconds:.0f} s"
         )
 
 
