@@ -2,10 +2,12 @@
 
 import copy
 import math
-from typing import final
+from typing import Any, final
 
 import attrs
+import numpy as np
 
+from ._box import Box
 from ._incumbent import Incumbent
 from ._problem import Problem
 from ._types import Point, Region
@@ -38,7 +40,10 @@ class BestPoint(Incumbent[Region, Point]):
 @final
 @attrs.frozen(eq=False)
 class Polished(IncumbentWrapper[Region, Point]):
-    """Offers `inner` each point and, after a new best one, what `Problem.polish` makes of it."""
+    """Offers `inner` each point and, after a new best one, what `Problem.polish` makes of it.
+
+    A polished point is passed over if it is no better, or has left a root that is a `Box`.
+    """
 
     inner: Incumbent[Region, Point] = attrs.field(factory=BestPoint)
 
@@ -49,5 +54,10 @@ class Polished(IncumbentWrapper[Region, Point]):
             # A copy, because a polish that works in place would change the point just kept.
             polished = problem.polish(copy.copy(point))
             polished_value = float(problem.objective(polished))
-            if polished_value < value:
+            if polished_value < value and not _left_the_box(problem.root(), point, polished):
                 self.inner.offer(problem, polished, polished_value)
+
+
+def _left_the_box(root: object, point: object, polished: Any) -> bool:
+    """Whether `polished` lies outside `root`, where that can be told: a box that holds `point`."""
+    return isinstance(root, Box) and isinstance(point, np.ndarray) and point in root and polished not in root

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
+from itertools import chain
 from typing import final
 
 import numpy as np
@@ -84,7 +85,7 @@ class Box:
     @staticmethod
     def stack(boxes: Sequence[Box]) -> tuple[Floats, Floats]:
         """The lower and the upper corners of one or more `boxes`, each of shape (boxes, sides)."""
-        return np.array([box._lower for box in boxes]), np.array([box._upper for box in boxes])
+        return _rows([box._lower for box in boxes]), _rows([box._upper for box in boxes])
 
     def __contains__(self, point: ArrayLike) -> bool:
         place = np.atleast_1d(point)
@@ -107,6 +108,11 @@ class Box:
 
 def _middle(low: float, high: float) -> float:
     return low + (high - low) / 2
+
+
+def _rows(corners: list[tuple[float, ...]]) -> Floats:
+    # Quicker than np.array, which must first discover the shape.
+    return np.fromiter(chain.from_iterable(corners), float).reshape(len(corners), len(corners[0]))
 
 
 def _corner(numbers: ArrayLike) -> tuple[float, ...]:

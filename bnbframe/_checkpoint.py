@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from time import perf_counter
 from typing import Any, Generic
 
@@ -9,7 +10,7 @@ import attrs
 
 from . import _contracts as contracts
 from ._codec import Codec
-from ._errors import InputError
+from ._errors import ContractError, InputError
 from ._identity import Identity, digest_of
 from ._node import Node
 from ._search import Search
@@ -30,6 +31,7 @@ class Checkpoint(Generic[Region, Point]):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
         self._path, self._interval, self._search = check_output(path), interval, search
         self._due = 0.0  # at once, so that a region or a point that cannot be saved fails early
+        self._has_saved = False
 
     def resume(self) -> float:
         """Load the file into the started search, if there is one. Returns the seconds that it had run."""
@@ -58,8 +60,15 @@ class Checkpoint(Generic[Region, Point]):
         document = {"format": _FORMAT, "version": _VERSION, "sha256": digest_of(state), "search": state}
         with open_output(self._path) as file:
             file.write(json.dumps(document, separators=(",", ":"), allow_nan=False).encode())
-        now = perf_counter()
+        self._has_saved, now = True, perf_counter()
         self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
+
+    def set_aside(self, error: ContractError) -> None:
+        """Keep a mended search from resuming on what the broken part proved, which may be false."""
+        if self._has_saved:
+            with suppress(OSError):
+                kept = self._path.replace(f"{self._path}.suspect")
+                error.add_note(f"The checkpoint rests on the same part, so it was moved to {kept}.")
 
     def _describe(self, seconds: float) -> dict[str, Any]:
         search, encode = self._search, self._codec.encode

@@ -73,6 +73,17 @@ def clearly_above(
     return bound - value > _ROUNDING * abs(value) + max(atol or 0.0, checked_round_off(problem, point, value))
 
 
+def confirm_value(problem: Problem[Any, Any], incumbent: object, point: Any, value: float) -> None:
+    """Check that the objective at the incumbent's `point` is as low as its `value` says."""
+    actual = math.inf if point is None else checked_objective(problem, point)
+    if clearly_above(actual, problem, point, value, None):
+        raise ContractError(
+            f"{name_of(incumbent)} has the value {value!r}, but the objective at its point {point!r} is "
+            f"{actual!r}. Its start() must forget earlier searches, no part may change a point once it is "
+            "offered, and the objective must give the same value each time."
+        )
+
+
 def invalid_bound(
     bounder: LowerBounder[Any, Any], bound: float, where: str, point: Any, value: float
 ) -> ContractError:

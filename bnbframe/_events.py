@@ -13,13 +13,20 @@ from ._types import Point, Region
 
 
 class Events(Generic[Region, Point]):
-    """The observers of a search. `stop` is the name of the first that asked to stop, if any."""
+    """The `observers` of a search, and its `reporters`, for whom progress now and then is enough.
 
-    def __init__(self, observers: Sequence[Observer[Region, Point]] = ()) -> None:
-        self._observers = observers
+    `stop` is the name of the first that asked to stop, if any.
+    """
+
+    def __init__(
+        self,
+        observers: Sequence[Observer[Region, Point]] = (),
+        reporters: Sequence[Observer[Region, Point]] = (),
+    ) -> None:
+        self._observers = [*reporters, *observers]
         self.stop = ""
-        self.watch_nodes = self._overridden("bounded") or self._overridden("closed")
-        self.watch_steps = self._overridden("progressed")
+        self.watch_nodes = _overridden(observers, "bounded") or _overridden(observers, "closed")
+        self.watch_steps = _overridden(observers, "progressed")
 
     def start(self, problem: Problem[Region, Point], bounder: LowerBounder[Region, Point]) -> None:
         for observer in self._observers:
@@ -46,5 +53,6 @@ class Events(Generic[Region, Point]):
             if getattr(observer, event)(*details) and not self.stop:
                 self.stop = type(observer).__name__
 
-    def _overridden(self, event: str) -> bool:
-        return any(getattr(type(each), event) is not getattr(Observer, event) for each in self._observers)
+
+def _overridden(observers: Sequence[object], event: str) -> bool:
+    return any(getattr(type(each), event) is not getattr(Observer, event) for each in observers)

@@ -3,8 +3,10 @@
 import hashlib
 import json
 import math
+import pickle
 import random
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -24,8 +26,8 @@ _AGREEMENT = 1e-7  # relative; another machine may round differently
 class Identity:
     """What can be observed of a problem and its bounder.
 
-    That is the root, its bound and the fingerprint. A problem without a fingerprint is known instead by
-    where its objective is defined, its attributes, and its objective at fixed points.
+    That is the root, its bound, the objective at fixed points, and the fingerprint. Without a fingerprint,
+    the name of the objective and the problem's attributes stand in for it.
     """
 
     def __init__(self, parts: Parts[Any, Any], codec: Codec) -> None:
@@ -37,10 +39,9 @@ class Identity:
         self._root = codec.encode(root)
         self._fingerprint = problem.fingerprint()
         self._attributes = self._digest_attributes()
-        points = _probe_points(problem) if self._fingerprint is None else ()
         self._probes = [
             [codec.encode(point), codec.encode(contracts.checked_objective(problem, point))]
-            for point in points
+            for point in _probe_points(problem)
         ]
 
     def describe(self) -> dict[str, Any]:
@@ -66,12 +67,11 @@ class Identity:
         for name, digest in saved["attributes"].items():
             if self._attributes.get(name, digest) != digest:
                 return f"its attribute {name!r} differs (if that is not data, define fingerprint())"
-        if self._fingerprint is None:
-            for sample in [*saved["probes"], *solutions]:
-                point, value = map(self._codec.decode, sample)
-                actual = contracts.checked_objective(self._problem, point)
-                if not _agree(actual, value, contracts.checked_round_off(self._problem, point, actual)):
-                    return f"its objective at {point!r} was {value!r}"
+        for sample in [*saved["probes"], *solutions]:
+            point, value = map(self._codec.decode, sample)
+            actual = contracts.checked_objective(self._problem, point)
+            if not _agree(actual, value, contracts.checked_round_off(self._problem, point, actual)):
+                return f"its objective at {point!r} was {value!r}"
         root_bound = self._codec.decode(saved["root_bound"])
         if not _agree(self._root_bound, root_bound):
             return f"its bounder gave {root_bound!r} at the root, and this one gives {self._root_bound!r}"
@@ -89,10 +89,12 @@ class Identity:
     def _digest(self, attribute: object) -> str | None:
         if isinstance(attribute, np.ndarray) and not attribute.dtype.hasobject:
             attribute = attribute.dtype.str, attribute.shape, hashlib.sha256(attribute.tobytes()).digest()
-        try:
+        with suppress(InputError, RecursionError):
             return digest_of(self._codec.encode(attribute))
-        except (InputError, RecursionError):
-            return None
+        # Objects that hold data, such as a table. A function may pickle differently in each process.
+        with suppress(Exception):
+            return None if callable(attribute) else hashlib.sha256(pickle.dumps(attribute, 4)).hexdigest()
+        return None
 
 
 def digest_of(data: Any) -> str:

@@ -8,7 +8,6 @@ from typing import Generic
 import numpy as np
 
 from . import _contracts as contracts
-from ._errors import ContractError
 from ._events import Events
 from ._parts import Parts
 from ._tolerance import Tolerance
@@ -44,13 +43,7 @@ class Leader(Generic[Region, Point]):
     def start(self) -> None:
         problem, incumbent = self._parts.problem, self._parts.incumbent
         incumbent.start(problem)
-        point, value = incumbent.point, incumbent.value
-        actual = math.inf if point is None else contracts.checked_objective(problem, point)
-        if contracts.clearly_above(actual, problem, point, value, None):
-            raise ContractError(
-                f"{contracts.name_of(incumbent)} starts with the value {value!r}, but the objective at its "
-                f"point is {actual!r}. Its start() must forget earlier searches."
-            )
+        contracts.confirm_value(problem, incumbent, incumbent.point, incumbent.value)
         self._started = True
         self._follow()
 
@@ -59,9 +52,9 @@ class Leader(Generic[Region, Point]):
         problem = self._parts.problem
         least = math.inf
         for point in problem.candidates(region) if points is None else points:
-            value = problem.objective(point)
-            if type(value) is not float or not value >= bound:
-                value = self._checked(value, point, region, bound)
+            answer = problem.objective(point)
+            if not (isinstance(answer, float) and (value := float(answer)) >= bound):
+                value = self._checked(answer, point, region, bound)
             if value < self._threshold:
                 # The caller may reuse its buffer for the next point.
                 self.offer(copy.copy(point) if isinstance(point, list | np.ndarray) else point, value)

@@ -5,24 +5,25 @@ from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
 from typing import Any, Generic, final
 
-from sortedcontainers import SortedList  # type: ignore[import-untyped]
-
 from ._node import Node
 from ._types import Region
+
+# A heap keeps the entries of nodes that have left, until they outnumber the others by this many.
+_SLACK = 64
 
 
 @final
 class OpenNodes(Generic[Region]):
-    """The open nodes of one search. Selectors read them; only the engine adds and removes.
+    """The open nodes of one search, for selectors to read.
 
     Supports `len`, `in`, and iteration from the oldest node to the newest. Ties go to the older node.
     """
 
     def __init__(self) -> None:
-        # Each change to the dictionary is atomic, so it is right even if Ctrl-C tears the sorted index.
+        # Each change to the dictionary is atomic, so it is right even if Ctrl-C tears a heap.
         self._by_number: OrderedDict[int, Node[Region]] = OrderedDict()
-        self._by_bound = SortedList()
-        self._best: Node[Region] | None = None  # once asked for, it waits outside the index to be removed
+        self._by_bound: list[tuple[float, int]] = []
+        self._worst_first = _in_order(self._by_number, lambda node: -node.bound)
 
     def __len__(self) -> int:
         return len(self._by_number)
@@ -31,54 +32,68 @@ class OpenNodes(Generic[Region]):
         return iter(self._by_number.values())
 
     def __contains__(self, node: Node[Region]) -> bool:
-        return node.number in self._by_number
+        return self._by_number.get(node.number) is node
 
     def best(self) -> Node[Region]:
         """The node with the least bound."""
-        if self._best is None:
-            self._best = self._by_number[self._by_bound.pop(0)[1]]
-        return self._best
+        heap, nodes = self._by_bound, self._by_number
+        while heap[0][1] not in nodes:
+            heappop(heap)
+        return nodes[heap[0][1]]
 
     def worst(self) -> Node[Region]:
         """The node with the greatest bound."""
-        return self._by_number[self._by_bound[-1][1]] if self._by_bound else self.best()
+        return next(self._worst_first)
 
     def since(self, number: int) -> list[Node[Region]]:
         """The open nodes whose number is at least `number`, oldest first. Costs only their count."""
-        newer = []
-        for node in reversed(self._by_number.values()):
-            if node.number < number:
-                break
-            newer.append(node)
-        return newer[::-1]
+        return _since(self._by_number, number)
 
     def ordered_by(self, key: Callable[[Node[Region]], Any]) -> Iterator[Node[Region]]:
         """Yield, each time, the node that then has the least `key`, which is called once per node."""
-        heap: list[tuple[Any, int]] = []
-        unseen = 0
-        while self._by_number:
-            for node in self.since(unseen):
-                heappush(heap, (key(node), node.number))
-                unseen = node.number + 1
-            if len(heap) > 2 * len(self._by_number) + 64:
-                heap = [entry for entry in heap if entry[1] in self._by_number]
-                heapify(heap)
-            while heap[0][1] not in self._by_number:
-                heappop(heap)
-            yield self._by_number[heap[0][1]]
+        return _in_order(self._by_number, key)
 
-    def add(self, node: Node[Region]) -> None:
+    # For the tree alone: a selector that removed a node would lose its subtree, and the proof with it.
+
+    def _add(self, node: Node[Region]) -> None:
         """Open `node`, whose number must be above all earlier ones."""
-        self._by_number[node.number] = node
-        self._by_bound.add((node.bound, node.number))
-        if self._best is not None:
-            self._by_bound.add((self._best.bound, self._best.number))
-            self._best = None
+        heap, nodes = self._by_bound, self._by_number
+        nodes[node.number] = node
+        heappush(heap, (node.bound, node.number))
+        if len(heap) > 2 * len(nodes) + _SLACK:
+            _sweep(heap, nodes)
 
-    def remove(self, node: Node[Region]) -> None:
-        """Take out `node`, which must be open."""
-        del self._by_number[node.number]
-        if node is self._best:
-            self._best = None
-        else:
-            self._by_bound.remove((node.bound, node.number))
+    def _remove(self, node: Node[Region]) -> None:
+        """Take out `node`; a `KeyError` if it is not open, even if one with its number is."""
+        if self._by_number.pop(node.number) is not node:
+            raise KeyError(node.number)
+
+
+def _since(nodes: OrderedDict[int, Node[Region]], number: int) -> list[Node[Region]]:
+    newer = []
+    for node in reversed(nodes.values()):
+        if node.number < number:
+            break
+        newer.append(node)
+    return newer[::-1]
+
+
+def _in_order(
+    nodes: OrderedDict[int, Node[Region]], key: Callable[[Node[Region]], Any]
+) -> Iterator[Node[Region]]:
+    heap: list[tuple[Any, int]] = []
+    unseen = 0
+    while nodes:
+        for node in _since(nodes, unseen):
+            heappush(heap, (key(node), node.number))
+            unseen = node.number + 1
+        if len(heap) > 2 * len(nodes) + _SLACK:
+            _sweep(heap, nodes)
+        while heap[0][1] not in nodes:
+            heappop(heap)
+        yield nodes[heap[0][1]]
+
+
+def _sweep(heap: list[tuple[Any, int]], nodes: OrderedDict[int, Node[Region]]) -> None:
+    heap[:] = [entry for entry in heap if entry[1] in nodes]
+    heapify(heap)

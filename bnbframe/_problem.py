@@ -30,7 +30,7 @@ class Problem(ABC, Generic[Region, Point]):
         """Points of `region` worth trying. Called for each node whose bounder suggested none itself."""
 
     def polish(self, point: Point) -> Point:
-        """A nearby point, hopefully a better one. `Polished` calls it on each new best point."""
+        """A nearby point of the root, hopefully a better one. `Polished` calls it on each new best point."""
         return point
 
     def round_off(self, point: Point, value: float) -> float:

@@ -1,12 +1,12 @@
 """Drives a search from start to result: limits, history, checkpoints and interruptions."""
 
-import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from time import perf_counter
 from typing import Generic
 
 from ._checkpoint import Checkpoint
+from ._errors import ContractError
 from ._interrupts import is_interruption, sigterm_as_interruption
 from ._limits import Limits
 from ._result import Result, Status
@@ -16,7 +16,7 @@ from ._types import Point, Region
 from ._verdict import conclude
 
 _HISTORY_GROWTH = 0.05
-_LONGEST_PAUSE = 0.25
+_LONGEST_PAUSE = 0.1
 
 
 class Run(Generic[Region, Point]):
@@ -28,7 +28,6 @@ class Run(Generic[Region, Point]):
         self._search, self._limits, self._checkpoint = search, limits, checkpoint
         self._started = perf_counter()
         self._history: list[Snapshot] = []
-        self._recorded_value, self._record_at = math.inf, 0.0
 
     def complete(self, advance: Callable[[float], None]) -> Result[Point]:
         """Call `advance(seconds)` until the search ends, and say how it ended."""
@@ -37,6 +36,8 @@ class Run(Generic[Region, Point]):
                 self._begin()
                 return self._finish(self._drive(advance))
             except BaseException as error:
+                if isinstance(error, ContractError) and self._checkpoint is not None:
+                    self._checkpoint.set_aside(error)
                 if not is_interruption(error):
                     raise
             self._search.leader.recover()
@@ -65,13 +66,11 @@ class Run(Generic[Region, Point]):
                 advance(0.0 if search.events.watch_steps else self._pause())
 
     def _report(self) -> None:
-        search = self._search
-        value, nodes = search.leader.best[1], search.tally.nodes
-        if value < self._recorded_value or nodes >= self._record_at:
-            self._recorded_value, self._record_at = value, nodes * (1 + _HISTORY_GROWTH) + 1
-            self._history.append(search.snapshot(self._seconds()))
-        if search.events.watch_steps:
-            search.events.progressed(search.snapshot(self._seconds()))
+        now = self._search.snapshot(self._seconds())
+        last = self._history[-1] if self._history else None
+        if last is None or now.value < last.value or now.nodes >= last.nodes * (1 + _HISTORY_GROWTH) + 1:
+            self._history.append(now)
+        self._search.events.progressed(now)
         if self._checkpoint is not None and self._checkpoint.is_due():
             self._checkpoint.save(self._seconds())
 

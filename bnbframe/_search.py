@@ -19,6 +19,7 @@ from ._tree import Remains, Tree
 from ._types import Point, Region
 
 _NOTHING: Bound[Any, Any] = Bound(0.0)  # what is learnt from a bare number
+_Family = tuple[Node[Region], tuple[Region, ...]]
 
 
 class Search(Generic[Region, Point]):
@@ -46,45 +47,35 @@ class Search(Generic[Region, Point]):
 
     def advance(self, batch_size: int, last_node: float, deadline: float) -> None:
         """Take one step, and then more until a limit is reached or there is news for the caller."""
-        tree, leader, tally = self.tree, self.leader, self.tally
+        tree, leader = self.tree, self.leader
         self._now = perf_counter()
         while True:
-            families, regions = self._branch(batch_size, last_node)
+            families, regions = self._branch(batch_size, last_node)  # select open nodes, and split them
             cutoff = leader.cutoff
-            bounds = self._bound(regions, cutoff)
-            for parent, children in families:
-                nodes = []
-                for region in children:
-                    nodes.append(self._admit(region, next(bounds), parent, cutoff))
-                if self._learns and nodes:
-                    self.parts.brancher.learn(parent, [node for node in nodes if node is not None])
-                tree.retire(parent, BRANCHED if nodes else UNSPLITTABLE)
-            bounded, self._now = self._now, perf_counter()
-            tally.incumbent += self._now - bounded
-
+            bounds = self._bound(regions, cutoff)  # bound their children
+            self._replace(families, bounds, cutoff)  # try points in these; open those that may hold better
             if leader.moved:
-                return self._prune()
-            if tally.nodes >= last_node or self._now >= deadline or self.events.stop or not tree.open:
+                return self._prune()  # close what the new incumbent rules out
+            if not tree.open or self.tally.nodes >= last_node or self._now >= deadline or self.events.stop:
                 return
 
-    def _branch(
-        self, batch_size: int, last_node: float
-    ) -> tuple[list[tuple[Node[Region], list[Region]]], list[Region]]:
+    def _branch(self, batch_size: int, last_node: float) -> tuple[list[_Family[Region]], list[Region]]:
         """Split nodes until a batch is full. Returns each with its children, and all the children."""
-        parts, tally = self.parts, self.tally
+        parts, tally, now = self.parts, self.tally, self._now
         families, regions = [], []
         while True:
             parent = self.select()
             selected = perf_counter()
             branches = parts.brancher.branch(parts.problem, parent)
-            children = [] if branches is None else [*branches]
+            children = () if branches is None else tuple(branches)
             families.append((parent, children))
             regions += children
             tally.nodes += 1
-            tally.selector += selected - self._now
-            self._now = perf_counter()
-            tally.brancher += self._now - selected
+            tally.selector += selected - now
+            now = perf_counter()
+            tally.brancher += now - selected
             if len(regions) >= batch_size or not children or tally.nodes >= last_node or not self.tree.open:
+                self._now = now
                 return families, regions
 
     def select(self) -> Node[Region]:
@@ -96,14 +87,28 @@ class Search(Generic[Region, Point]):
             raise contracts.bad_selection(self.parts.selector, node) from None
 
     def _bound(self, regions: list[Region], cutoff: float) -> Iterator[float | Bound[Region, Point]]:
-        parts = self.parts
-        bounds = [*parts.bounder.bound_batch(parts.problem, regions, cutoff)] if regions else []
-        if len(bounds) != len(regions):
-            raise contracts.miscounted(parts.bounder, len(bounds), len(regions))
+        parts, count = self.parts, len(regions)
+        bounds = [*parts.bounder.bound_batch(parts.problem, regions, cutoff)] if count else []
+        if len(bounds) != count:
+            raise contracts.miscounted(parts.bounder, len(bounds), count)
         branched, self._now = self._now, perf_counter()
         self.tally.bounder += self._now - branched
-        self.tally.bounds += len(bounds)
+        self.tally.bounds += count
         return iter(bounds)
+
+    def _replace(
+        self, families: list[_Family[Region]], bounds: Iterator[float | Bound[Region, Point]], cutoff: float
+    ) -> None:
+        """Put the children in the place of each parent, which counts as open until they are stored."""
+        for parent, children in families:
+            nodes = []
+            for region in children:
+                nodes.append(self._admit(region, next(bounds), parent, cutoff))
+            if self._learns and nodes:
+                self.parts.brancher.learn(parent, [node for node in nodes if node is not None])
+            self.tree.retire(parent, BRANCHED if nodes else UNSPLITTABLE)
+        bounded, self._now = self._now, perf_counter()
+        self.tally.incumbent += self._now - bounded
 
     def _admit(
         self, region: Region, found: float | Bound[Region, Point], parent: Node[Region] | None, cutoff: float
@@ -134,7 +139,7 @@ class Search(Generic[Region, Point]):
         if self.events.watch_nodes:
             self.events.bounded(node, region)
         if fate is None:
-            tree.open.add(node)
+            tree.store(node)
         else:
             tree.retire(node, fate)
         return node

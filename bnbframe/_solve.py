@@ -109,7 +109,7 @@ def solve(
     batch_size = int(number("batch_size", batch_size, least=1, finite=True, whole=True))
 
     with exclusive(parts.incumbent), reporters(progress) as own_observers:
-        search = Search(parts, rtol, atol, Events([*own_observers, *checked_observers(observers)]))
+        search = Search(parts, rtol, atol, Events(checked_observers(observers), own_observers))
         run = Run(search, limits, None if checkpoint is None else Checkpoint(checkpoint, interval, search))
         if executor is None:
             return run.complete(partial(limits.advance, search, batch_size))

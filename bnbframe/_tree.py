@@ -55,6 +55,7 @@ class Tree(Generic[Region]):
     def __init__(self, tally: Tally, events: Events[Region, Any]) -> None:
         self._fates, self._events = tally.fates, events
         self.open: OpenNodes[Region] = OpenNodes()
+        self.store = self.open._add
         self.taken: dict[int, Node[Region]] = {}
         self.remains: Remains[Region] = Remains()
         self.planted = False
@@ -85,12 +86,12 @@ class Tree(Generic[Region]):
     def adopt(self, node: Node[Region]) -> None:
         """Open a node of another tree, under a new number."""
         number = self._last_number = self._last_number + 1
-        self.open.add(Node(node.region, node.bound, node.depth, node.hint, node.estimate, node.value, number))
+        self.store(Node(node.region, node.bound, node.depth, node.hint, node.estimate, node.value, number))
 
     def take(self, node: Node[Region]) -> Node[Region]:
         """Hide an open node from the selector. It counts as open until it is retired."""
         self.taken[node.number] = node
-        self.open.remove(node)
+        self.open._remove(node)
         return node
 
     def retire(self, node: Node[Region], fate: Fate) -> None:

@@ -66,6 +66,8 @@ def conclude(
         ),
         history=(*history, Snapshot(seconds, tally.nodes, tally.bounds, len(unfinished), value, bound)),
     )
+    if result.certified and stop is not Status.INTERRUPTED:
+        contracts.confirm_value(search.parts.problem, search.parts.incumbent, point, value)
     culprits = [node for node in (weakest, tree.remains.stuck) if node is not None]
     return attrs.evolve(result, message=_explain(search, result, culprits))
 

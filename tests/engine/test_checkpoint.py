@@ -8,11 +8,12 @@ import signal
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
 
-from bnbframe import Bound, Box, InputError, Status, solve
+from bnbframe import Bound, Box, ContractError, InputError, Status, solve
 from engine.problems import (
     SELECTORS,
     Halves,
@@ -171,8 +172,24 @@ def test_data_in_an_attribute_is_compared_and_a_counter_is_not(path):
         solve(problem, checkpoint=path)
 
 
-def test_data_outside_the_problem_is_caught_by_probes(path):
-    class Stepped(Valley):
+def test_data_inside_an_object_is_compared(path):
+    class Discounted(Table):
+        def __init__(self, last):
+            super().__init__([5.0, 4.0, 3.0, 9.0], slack=math.inf)
+            self.offer = SimpleNamespace(last=last)
+
+        def objective(self, point):
+            return self.offer.last if point == 3 else self.values[point]
+
+    solve(Discounted(9.0), checkpoint=path)
+    assert solve(Discounted(9.0), checkpoint=path).certified
+    with pytest.raises(InputError, match="attribute 'offer'"):
+        solve(Discounted(1.0), checkpoint=path)
+
+
+@pytest.mark.parametrize("base", [Valley, Named])
+def test_data_outside_the_problem_and_its_fingerprint_is_caught_by_probes(path, base):
+    class Stepped(base):
         def objective(self, point):
             return super().objective(point) + step * (point[0] > 2)
 
@@ -181,6 +198,17 @@ def test_data_outside_the_problem_is_caught_by_probes(path):
     step = 1
     with pytest.raises(InputError, match="its objective at"):
         solve(Stepped(), bounder=Lipschitz(), checkpoint=path)
+
+
+def test_what_a_broken_bounder_proved_is_not_resumed(path):
+    problem = Table([9.0, 9.0, 8.0, 1.0, 7.0, 7.0, 6.0, 7.0])
+    wrong = {(0, 4): 8.5, (6, 8): 6.5}  # the first hides the optimum, and the second is caught
+    broken = Rule(lambda problem, region: wrong.get(region, Loose().bound(problem, region)))
+    solve(problem, bounder=broken, max_nodes=1, checkpoint=path)
+    with pytest.raises(ContractError, match=r"moved to .*search\.json\.suspect"):
+        solve(problem, bounder=broken, checkpoint=path)
+    assert path.with_suffix(".json.suspect").exists()
+    assert solve(problem, checkpoint=path).value == 1
 
 
 def test_a_file_cut_anywhere_is_refused(saved):

@@ -2,6 +2,7 @@
 
 import math
 
+import attrs
 import pytest
 
 from bnbframe import (
@@ -70,7 +71,15 @@ def test_a_round_off_that_is_no_gap_is_an_error(floor):
         solve(Vague([2.0, 1.0]))
 
 
-@pytest.mark.parametrize("choices", [lambda nodes: [], lambda nodes: [nodes.best()] * 9, lambda nodes: [3]])
+@pytest.mark.parametrize(
+    "choices",
+    [
+        lambda nodes: [],
+        lambda nodes: [nodes.best()] * 9,
+        lambda nodes: [3],
+        lambda nodes: [attrs.evolve(nodes.best(), region=(0, 1))],
+    ],
+)
 def test_a_selector_must_yield_open_nodes(choices):
     class Careless(NodeSelector):
         def select(self, nodes):
@@ -89,6 +98,23 @@ def test_an_incumbent_that_remembers_another_search_is_an_error():
     solve(Table([1.0]), incumbent=stale)
     with pytest.raises(ContractError, match="must forget"):
         solve(Table([2.0]), incumbent=stale)
+
+
+def test_a_best_point_that_was_changed_afterwards_is_not_certified():
+    class Thrifty(Table):
+        def __init__(self, values):
+            super().__init__(values)
+            self.buffer = {}
+
+        def objective(self, point):
+            return self.values[point["index"]]
+
+        def candidates(self, region):
+            self.buffer["index"] = region[0]
+            return [self.buffer]
+
+    with pytest.raises(ContractError, match=r"value 1\.0, but the objective at its point .* is 2\.0"):
+        solve(Thrifty([1.0, 2.0]))
 
 
 @pytest.mark.parametrize(

@@ -15,18 +15,18 @@ def test_every_order_agrees_with_a_plain_list(script):
     for number, action in enumerate(script):
         if isinstance(action, tuple):
             plain.append(Node(object(), *action, number=number))
-            nodes.add(plain[-1])
+            nodes._add(plain[-1])
         elif plain and action == "peek":
             assert nodes.best() is min(plain, key=lambda node: node.bound)
         elif plain:
             choose, key = {
                 "best": (nodes.best, lambda node: node.bound),
-                "worst": (nodes.worst, lambda node: (-node.bound, -node.number)),
+                "worst": (nodes.worst, lambda node: -node.bound),
                 "deepest": (deepest.__next__, lambda node: -node.depth),
             }[action]
             chosen = choose()
             assert chosen is min(plain, key=key)
-            nodes.remove(chosen)
+            nodes._remove(chosen)
             plain.remove(chosen)
             assert chosen not in nodes
         assert list(nodes) == plain
@@ -36,9 +36,13 @@ def test_every_order_agrees_with_a_plain_list(script):
 def test_an_order_survives_the_loss_of_most_of_its_nodes():
     nodes = OpenNodes()
     for number in range(300):
-        nodes.add(Node(None, float(number), number=number))
+        nodes._add(Node(None, float(number), number=number))
     newest = nodes.ordered_by(lambda node: -node.number)
     assert next(newest).number == 299
     while len(nodes) > 3:
-        nodes.remove(nodes.worst())
+        nodes._remove(nodes.worst())
     assert next(newest).number == 2
+    nodes._add(Node(None, 0.5, number=300))
+    for number in (0, 300, 1, 2):
+        assert nodes.best().number == number
+        nodes._remove(nodes.best())

@@ -280,6 +280,19 @@ def test_polish_is_kept_only_if_it_is_better(polished, value):
     assert result.value == value == Valley().objective(result.point)
 
 
+def test_a_polish_that_leaves_the_box_is_passed_over():
+    class RightHalf(Valley):
+        def root(self):
+            return Box([0.0], [3.0])
+
+        def polish(self, point):
+            return np.array([VALLEY_AT])
+
+    result = solve(RightHalf(), bounder=Lipschitz(), incumbent=Polished(), rtol=0.05)
+    right = max(np.roots([4, 0, -4, 1]))
+    assert result.bound <= (right**2 - 1) ** 2 + right <= result.value
+
+
 class Noisy(Table):
     def __init__(self, values, floors):
         super().__init__(values, slack=0.1)

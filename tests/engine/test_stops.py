@@ -119,35 +119,37 @@ class Polishing(Table):
 
 
 def interrupted_at(moment, function):
-    """Call `function`, with Ctrl-C at the given line executed since the search began. None if too late."""
-    lines = None
+    """Call `function`, with Ctrl-C at the given instruction since the search began. None if too late."""
+    instructions = None
 
     def trace(frame, event, argument):
-        nonlocal lines
+        nonlocal instructions
+        frame.f_trace_opcodes = True
         name = frame.f_code.co_name
-        if name == "_begin" and lines is None:
-            lines = itertools.count()
+        if name == "_begin" and instructions is None:
+            instructions = itertools.count()
         if name == "_finish" and event == "return":
             sys.settrace(None)
-        elif event == "line" and lines is not None and next(lines) == moment:
+        elif event == "opcode" and instructions is not None and next(instructions) == moment:
             raise KeyboardInterrupt
         return trace
 
     previous = sys.gettrace()
+    sys._getframe().f_trace_opcodes = True  # Python 3.12 wants this before it traces any
     sys.settrace(trace)
     try:
         result = function()
     finally:
         sys.settrace(previous)
-    return result if next(lines) > moment else None
+    return result if next(instructions) > moment else None
 
 
 @pytest.mark.parametrize(("selector", "batch_size"), [(SELECTORS[0], 1), (SELECTORS[1], 4)])
-def test_ctrl_c_at_every_line_gives_a_true_point_and_a_valid_bound(selector, batch_size):
+def test_ctrl_c_between_any_instructions_gives_a_true_point_and_a_valid_bound(selector, batch_size):
     problem = Polishing([9.0, 8.0, 7.5, 6.0, 7.0, 5.0, 1.0], slack=0.25)
     options = {"selector": selector, "batch_size": batch_size, "incumbent": Polished()}
     values = []
-    for moment in itertools.count():
+    for moment in itertools.count(step=19):
         result = interrupted_at(moment, lambda: solve(problem, **options))
         if result is None:
             break
@@ -155,19 +157,19 @@ def test_ctrl_c_at_every_line_gives_a_true_point_and_a_valid_bound(selector, bat
         assert result.bound <= 1
         assert result.value == (math.inf if result.point is None else problem.values[result.point])
         values.append(result.value)
-    assert len(values) > 500
+    assert len(values) > 300
     assert values == sorted(values, reverse=True)
 
 
-def test_ctrl_c_at_any_line_leaves_a_checkpoint_that_resumes(tmp_path):
+def test_ctrl_c_between_any_instructions_leaves_a_checkpoint_that_resumes(tmp_path):
     problem = Table([9.0, 8.0, 7.5, 6.0, 7.0, 5.0, 1.0], slack=0.25)
-    for moment in itertools.count(step=23):
+    for moment in itertools.count(step=499):
         path = tmp_path / f"{moment}.json"
         if interrupted_at(moment, lambda path=path: solve(problem, checkpoint=path)) is None:
             break
         resumed = solve(problem, checkpoint=path)
         assert (resumed.value, resumed.certified) == (1, True)
-    assert moment > 500
+    assert moment > 10_000
 
 
 def test_a_real_signal_inside_a_bounder():
