@@ -1,0 +1,1 @@
+"""Compiled code. Importing any module of this package loads numba."""

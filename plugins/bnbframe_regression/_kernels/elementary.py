@@ -1,0 +1,78 @@
+"""The values of the functions that Taylor models expand."""
+
+import math
+from math import inf, nan
+
+from .._layout import LANES, Floats, Op
+from .jit import inline, inner
+from .lanes import Lanes, exponent, fma, load, maximum, minimum, power_of_two, sqrt, store, where
+from .rounding import UNIT
+
+_LN2_HEAD = math.floor(math.log(2) * 2**32) / 2**32  # its multiples are exact
+_LN2_TAIL = 1.9082149292705877e-10
+_ROUNDER = 1.5 * 2.0**52
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+_LOG_SERIES = tuple(2 / k for k in range(23, 1, -2))
+
+
+@inner
+def exp(x: Lanes) -> Lanes:
+    """Within 3 UNIT, but 0 below 1e-304 and +inf above 1e304."""
+    clipped = minimum(700.0, maximum(-700.0, x))
+    k = (clipped * (1 / math.log(2)) + _ROUNDER) - _ROUNDER
+    reduced = (clipped - k * _LN2_HEAD) - k * _LN2_TAIL
+    series = reduced * 0.0
+    for power in range(len(_EXP_SERIES)):
+        series = fma(series, reduced, _EXP_SERIES[power])
+    return where(x < -700.0, 0.0, where(x > 700.0, inf, series * power_of_two(k)))
+
+
+@inline
+def _log(x: Lanes) -> Lanes:
+    """Within 4 UNIT. With x = 2**k (1 + f) and s = f / (2 + f), log(1 + f) = f - s (f - 2s²/3 - 2s⁴/5 …)."""
+    shift = where(x < 1.0, 100.0, -100.0)  # away from both ends of the doubles' range
+    shifted = x * power_of_two(shift)
+    k = exponent(shifted * math.sqrt(2))
+    f = shifted * power_of_two(-k) - 1.0
+    s = f / (f + 2.0)
+    series = s * 0.0
+    for power in range(len(_LOG_SERIES)):
+        series = (series + _LOG_SERIES[power]) * (s * s)
+    k -= shift
+    value = k * _LN2_HEAD + ((f - s * (f - series)) + k * _LN2_TAIL)
+    return where(x > 0.0, where(x == inf, inf, value), where(x == 0.0, -inf, nan))
+
+
+@inline
+def _from_library(op: int, x: float) -> float:
+    if op == Op.EXPM1:
+        return math.expm1(x)
+    if op == Op.LOG1P:
+        return math.log1p(x)
+    if op == Op.EXPREL:
+        return 1.0 if x == 0 else inf if x == inf else math.expm1(x) / x
+    if op == Op.SIN:
+        return math.sin(x)
+    if op == Op.COS:
+        return math.cos(x)
+    return math.atan(x) if op == Op.ARCTAN else math.asinh(x)
+
+
+@inner
+def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
+    """Apply a function in place. Returns a bound on its relative error, underflow and overflow aside."""
+    if not (op == Op.EXP or op == Op.EXPIT or op == Op.LOG or op == Op.SQRT or op == Op.RECIPROCAL):
+        for at in range(start, start + rows * LANES):
+            memory[at] = _from_library(op, memory[at])
+        return 18 * UNIT  # assumes 8 ulp of the C library
+    for at in range(start, start + rows * LANES, LANES):
+        x = load(memory, at)
+        if op == Op.EXP:
+            store(memory, at, exp(x))
+        elif op == Op.EXPIT:
+            store(memory, at, 1.0 / (1.0 + exp(-x)))
+        elif op == Op.LOG:
+            store(memory, at, _log(x))
+        else:
+            store(memory, at, sqrt(x) if op == Op.SQRT else 1.0 / (x + 0.0))  # + 0 takes the sign off a zero
+    return 2 * UNIT if op == Op.SQRT or op == Op.RECIPROCAL else 6 * UNIT if op == Op.EXPIT else 4 * UNIT

@@ -1,0 +1,39 @@
+"""Runs the steps of a traced function on one box, or at one point."""
+
+from typing import Any
+
+from .._layout import LANES, Floats, Integers, Op
+from .arithmetic import add, multiply, select
+from .arrays import add_up, gather, variable
+from .composition import compose
+from .jit import kernel
+from .lag import lag
+from .rounding import settle
+
+
+@kernel
+def run(memory: Floats, steps: Any, plans: Integers, lower: Floats, upper: Floats, at_point: bool) -> None:
+    for step in steps:
+        op, plan = step.op, step.plan
+        if op == Op.VARIABLE:
+            variable(memory, step.out, lower[step.extra], upper[step.extra], at_point)
+            continue
+        if op == Op.GATHER:
+            gather(memory, plans, step)
+            continue
+        for block in range((step.length + LANES - 1) // LANES):
+            out, c = step.out + block * step.out_stride, step.c + block * step.c_stride
+            a, b = step.a + block * step.a_stride, step.b + block * step.b_stride
+            if op >= Op.EXP:
+                undefined = compose(memory, plans, plan, out, a, op, at_point)
+            elif op == Op.ADD or op == Op.SUBTRACT:
+                undefined = add(memory, plans, plan, out, a, b, 1.0 if op == Op.ADD else -1.0)
+            elif op == Op.MULTIPLY:
+                undefined = multiply(memory, plans, plan, out, a, b, at_point)
+            elif op == Op.SELECT or op == Op.MAXIMUM:
+                undefined = select(memory, plans, plan, out, a, b, c, op == Op.MAXIMUM, at_point)
+            elif op == Op.LAG:
+                undefined = lag(memory, plans, step, block, at_point)
+            else:
+                undefined = add_up(memory, step)
+            settle(memory, out, step.terms, undefined, at_point)

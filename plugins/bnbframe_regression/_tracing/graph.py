@@ -1,0 +1,77 @@
+"""The record of a computation: flat arrays, each made from earlier ones by one operation."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from .._layout import Floats, Op
+
+
+@attrs.frozen(eq=False)
+class Node:
+    """An array of `length` entries. One of length 1 stands for any length."""
+
+    op: Op
+    length: int
+    arguments: tuple[Node, ...] = ()
+    data: Any = None
+    """A constant's values, a variable's number, or each entry's place among a gather's joined arguments."""
+
+
+def constant(values: Floats) -> Node:
+    return Node(Op.CONSTANT, values.size, data=values.flatten())
+
+
+def combine(op: Op, *arguments: Node) -> Node:
+    return Node(op, max(argument.length for argument in arguments), arguments)
+
+
+class Entry(NamedTuple):
+    """A node on a tape. Its arguments are the places of earlier entries."""
+
+    op: Op
+    length: int
+    arguments: tuple[int, ...]
+    data: Any
+    varies: bool
+
+
+@attrs.frozen(eq=False)
+class Tape:
+    """The nodes that some outputs need, each computation once and in an order in which they can run."""
+
+    entries: tuple[Entry, ...]
+    outputs: tuple[int, ...]
+
+    @classmethod
+    def record(cls, outputs: Sequence[Node]) -> Tape:
+        entries: list[Entry] = []
+        places: dict[Node, int] = {}
+        known: dict[object, int] = {}
+        pending = list(reversed(outputs))
+        while pending:
+            node = pending[-1]
+            if missing := [argument for argument in node.arguments if argument not in places]:
+                pending += missing
+                continue
+            arguments = tuple(places[argument] for argument in pending.pop().arguments)
+            places[node] = known.setdefault((node.op, arguments, _bytes(node.data)), len(entries))
+            if places[node] == len(entries):
+                varies = node.op is Op.VARIABLE or any(entries[place].varies for place in arguments)
+                entries.append(Entry(node.op, node.length, arguments, node.data, varies))
+        return cls(tuple(entries), tuple(places[node] for node in outputs))
+
+    def digest(self) -> str:
+        digest = hashlib.sha256(repr(self.outputs).encode())
+        for entry in self.entries:
+            digest.update(repr((entry.op.name, entry.length, entry.arguments)).encode() + _bytes(entry.data))
+        return digest.hexdigest()
+
+
+def _bytes(data: Any) -> bytes:
+    return b"" if data is None else np.asarray(data, dtype="<f8").tobytes()
