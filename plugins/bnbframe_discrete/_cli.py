@@ -43,7 +43,8 @@ def _report(
             cli.print_text(f"{label.replace('_', ' '):<12} {total:.15g}")
         cli.print_text(f"{name:<12} {' '.join(map(str, numbers)) or 'none'}")
         cli.print_text(f"{'search':<12} {result.stats.bounds:,} bounds, {result.stats.seconds:.3g} s")
-        cli.print_text("Certified." if result.certified else f"Not certified ({result.status.value}).")
+        proved = f"Certified to within {result.gap:.15g}." if result.gap else "Certified optimal."
+        cli.print_text(proved if result.certified else f"Not certified ({result.status.value}).")
     return 0 if result.certified else 1
 
 

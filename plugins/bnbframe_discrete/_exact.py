@@ -1,7 +1,8 @@
 """Exact numbers for both problems.
 
 Sums and comparisons of integers and fractions never round. The only rounding is the last step to a float,
-and it keeps order: a bound that is exactly at most an objective stays so. Hence a gap of zero is a proof.
+and it keeps order: a bound that is exactly at most an objective stays so. Hence a gap of zero is a proof,
+in which totals that round to the same float count as equal.
 """
 
 import hashlib

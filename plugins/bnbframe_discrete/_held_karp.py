@@ -9,8 +9,9 @@ Lengths and penalties are integers, so nothing rounds.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import attrs
@@ -21,67 +22,70 @@ from ._edges import Cities, Edge, Edges, canonical, degrees, edge
 from ._exact import Exact, denominator
 
 FINE = 1024  # penalties are this much finer than distances
+STEPS = 50  # of ascent, at most, from the parent's penalties; the root takes eight times as many
+
+Lengths = tuple[tuple[int, ...], ...]
 
 
 @attrs.frozen
 class HeldKarp(bnb.LowerBounder[Edges, Cities]):
-    """The bound for `lengths`, which are the distances times `scale` and multiples of `FINE`."""
-
-    lengths: tuple[tuple[int, ...], ...] = attrs.field(repr=False)
-    scale: int
-
-    @staticmethod
-    def of(distances: Sequence[Sequence[Exact]]) -> "HeldKarp":
-        scale = FINE * denominator(distance for row in distances for distance in row)
-        lengths = tuple(tuple(int(distance * scale) for distance in row) for row in distances)
-        if any(abs(length) > 10**250 for row in lengths for length in row):  # they get added to float inf
-            raise bnb.InputError("The distances span too many digits: round them, and the tiniest to 0.")
-        return HeldKarp(lengths, scale)
+    """Suggests the tour that walks its best 1-tree, and leaves that tree and its penalties as the hint."""
 
     def bound(self, problem: Any, region: Edges) -> bnb.Bound[Edges, Cities]:
-        cities = len(self.lengths)
-        costs = self._costs(region)
-        tree = cheapest_one_tree(costs, [0] * cities)
-        if not region.required <= set(tree) <= {*region.required, *region.free(cities)}:
+        lengths, scale = whole_lengths(problem.distances)
+        free = region.free(len(lengths))
+        costs = costs_of(lengths, region.required, free)
+        tree = cheapest_one_tree(costs, [0] * len(lengths))
+        if not region.required <= set(tree) <= {*region.required, *free}:
             return bnb.Bound(math.inf, points=[])
 
-        length, penalties, tree = self._ascend(costs, region.penalties)
+        length, penalties, tree = ascend(lengths, costs, region.penalties)
         tour = walk(tree)
         whole = FINE * -(-length // FINE)  # rounded up, because every tour's length is a multiple
         points = [tour] if tour in region else []
-        return bnb.Bound(float(Fraction(whole, self.scale)), points=points, hint=(penalties, tree))
+        return bnb.Bound(float(Fraction(whole, scale)), points=points, hint=(penalties, tree))
 
-    def _costs(self, region: Edges) -> list[list[float]]:
-        """The lengths, but -inf on required edges and +inf on those ruled out, which a tree takes last."""
-        costs = [[math.inf] * len(self.lengths) for _ in self.lengths]
-        for one, other in region.free(len(self.lengths)):
-            costs[one][other] = costs[other][one] = self.lengths[one][other]
-        for one, other in region.required:
-            costs[one][other] = costs[other][one] = -math.inf
-        return costs
 
-    def _ascend(
-        self, costs: list[list[float]], start: tuple[int, ...]
-    ) -> tuple[int, tuple[int, ...], tuple[Edge, ...]]:
-        """The greatest bound met in a subgradient ascent, with its penalties and its tree."""
-        cities = len(costs)
-        penalties = start or (0,) * cities
-        steps = cities if start else 8 * cities
-        best = None
-        for left in range(steps, 0, -1):
-            tree = cheapest_one_tree(costs, penalties)
-            degree = degrees(tree)
-            excess = [degree[city] - 2 for city in range(cities)]
-            lengths = [self.lengths[one][other] for one, other in tree]
-            length = sum(lengths) + sum(p * e for p, e in zip(penalties, excess, strict=True))
-            if not any(excess):  # the tree is a tour, and so the shortest of the region
-                return length, penalties, tree
-            if best is None or length > best[0]:
-                best = length, penalties, tree
-            step = sum(map(abs, lengths)) * left**2 // (cities * steps**2 * (20 if start else 4))
-            penalties = tuple(p + step * e for p, e in zip(penalties, excess, strict=True))
-        assert best is not None
-        return best
+@lru_cache(maxsize=1)
+def whole_lengths(distances: tuple[tuple[Exact, ...], ...]) -> tuple[Lengths, int]:
+    """The distances times a scale that makes them multiples of `FINE`, and that scale."""
+    scale = FINE * denominator(distance for row in distances for distance in row)
+    lengths = tuple(tuple(int(distance * scale) for distance in row) for row in distances)
+    if any(abs(length) > 10**250 for row in lengths for length in row):  # they get added to float inf
+        raise bnb.InputError("The distances span too many digits: round them, and the tiniest to 0.")
+    return lengths, scale
+
+
+def costs_of(lengths: Lengths, required: Iterable[Edge], free: Iterable[Edge]) -> list[list[float]]:
+    """The lengths, but -inf on required edges and +inf on those ruled out, which a tree takes last."""
+    costs = [[math.inf] * len(lengths) for _ in lengths]
+    for one, other in free:
+        costs[one][other] = costs[other][one] = lengths[one][other]
+    for one, other in required:
+        costs[one][other] = costs[other][one] = -math.inf
+    return costs
+
+
+def ascend(
+    lengths: Lengths, costs: list[list[float]], start: tuple[int, ...]
+) -> tuple[int, tuple[int, ...], tuple[Edge, ...]]:
+    """The greatest bound met in a subgradient ascent, with its penalties and its tree."""
+    cities = len(costs)
+    penalties = start or (0,) * cities
+    steps = min(cities, STEPS) * (1 if start else 8)
+    met = []
+    for left in range(steps, 0, -1):
+        tree = cheapest_one_tree(costs, penalties)
+        degree = degrees(tree)
+        excess = [degree[city] - 2 for city in range(cities)]
+        used = [lengths[one][other] for one, other in tree]
+        length = sum(used) + sum(p * e for p, e in zip(penalties, excess, strict=True))
+        if not any(excess):  # the tree is a tour, and so the shortest of the region
+            return length, penalties, tree
+        met.append((length, penalties, tree))
+        step = sum(map(abs, used)) * left**2 // (cities * steps**2 * (20 if start else 4))
+        penalties = tuple(p + step * e for p, e in zip(penalties, excess, strict=True))
+    return max(met)
 
 
 def cheapest_one_tree(costs: list[list[float]], penalties: Sequence[int]) -> tuple[Edge, ...]:

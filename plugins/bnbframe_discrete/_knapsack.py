@@ -116,32 +116,33 @@ class Knapsack(bnb.Problem[Choice, Items]):
         return digest(self.profits, self.weights, self.capacity)
 
     def default_bounder(self) -> bnb.LowerBounder[Choice, Items]:
-        return bnb.Cascade(FractionalBound(denominator(self.profits)), CardinalityBound())
+        return bnb.Cascade(FractionalBound(), CardinalityBound())
 
     def default_brancher(self) -> bnb.Brancher[Choice, Items]:
-        return LightestItem()
+        return TakeOrLeave()
 
 
+@final
 @attrs.frozen
 class FractionalBound(bnb.LowerBounder[Choice, Items]):
     """Dantzig's bound: were the items divisible, the best packing would take the densest first.
 
-    Every real profit is a multiple of 1 / `denominator`, so the part of an item is rounded down to one.
+    Whole items add a multiple of one unit, such as 1 or 0.01, so the part of an item is rounded down to one.
     """
-
-    denominator: int
 
     def bound(self, problem: Any, region: Choice) -> float:
         gained, room = total(problem.profits, region.taken), region.room
         for item in region.free:
             profit, weight = max(problem.profits[item], 0), problem.weights[item]
             if weight > room:
-                gained += Fraction(self.denominator * profit * room // weight, self.denominator)
+                units = denominator(problem.profits[free] for free in region.free)
+                gained += Fraction(units * profit * room // weight, units)
                 break
             gained, room = gained + profit, room - weight
         return float(-gained)
 
 
+@final
 @attrs.frozen
 class CardinalityBound(bnb.LowerBounder[Choice, Items]):
     """If only k of the lightest free items fit, no packing adds more than the k greatest profits."""
@@ -154,13 +155,13 @@ class CardinalityBound(bnb.LowerBounder[Choice, Items]):
 
 
 @attrs.frozen
-class LightestItem(bnb.Brancher[Choice, Items]):
-    """Takes the lightest free item, or leaves it. The rest then weigh more alike, which tightens k."""
+class TakeOrLeave(bnb.Brancher[Choice, Items]):
+    """Decides in turn on the densest free item and on the lightest, which each tighten one of the bounds."""
 
     def branch(self, problem: Any, node: bnb.Node[Choice]) -> Iterator[Choice]:
         region = node.region
         if region.free:
-            item = min(region.free, key=problem.weights.__getitem__)
+            item = min(region.free, key=problem.weights.__getitem__) if node.depth % 2 else region.free[0]
             rest = [other for other in region.free if other != item]
             yield choice(problem, (*region.taken, item), rest, region.room - problem.weights[item])
             yield choice(problem, region.taken, rest, region.room)

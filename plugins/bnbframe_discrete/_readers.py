@@ -26,13 +26,15 @@ def read_knapsack(path: str | os.PathLike[str]) -> Knapsack:
 
     A last line with a 0 or 1 for each item, a known solution, is allowed and not used.
     """
-    lines = list(enumerate(read_text(path).splitlines(), 1))
+    lines = [(number, line) for number, line in enumerate(read_text(path).splitlines(), 1) if line.strip()]
     with _naming(path):
         numbers = _numbers(lines)
         if len(numbers) < 2 or not isinstance(numbers[0], int) or numbers[0] < 0:
             raise InputError("A knapsack file starts with the number of items and the capacity.")
         count, (capacity, *rest) = numbers[0], numbers[1:]
-        if len(rest) != 2 * count and not (len(rest) == 3 * count and set(rest[2 * count :]) <= {0, 1}):
+        last = _numbers(lines[-1:])
+        has_solution = len(rest) == 3 * count and len(last) == count and set(last) <= {0, 1}
+        if len(rest) != 2 * count and not has_solution:
             raise InputError(
                 f"{count} items need {2 * count} profits and weights, but there are {len(rest)}."
             )

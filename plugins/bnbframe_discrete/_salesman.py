@@ -112,7 +112,7 @@ class TravellingSalesman(bnb.Problem[Edges, Cities]):
         return digest(self.distances)
 
     def default_bounder(self) -> bnb.LowerBounder[Edges, Cities]:
-        return HeldKarp.of(self.distances)
+        return HeldKarp()
 
     def default_brancher(self) -> bnb.Brancher[Edges, Cities]:
         return BusiestCity()
