@@ -11,6 +11,7 @@ import attrs
 from ._contracts import clearly_above
 from ._errors import BnbWarning, InputError
 from ._options import SearchOptions
+from ._parts import require_instance
 from ._problem import Problem
 from ._result import Result, Status
 from ._solve import solve
@@ -18,6 +19,7 @@ from ._solve import solve
 Cost = Literal["seconds", "bounds", "nodes"]
 
 _COLUMNS = ("problem", "strategy", "status", "certified", "value", "bound", "bounds", "nodes", "seconds")
+_FORMATS = ("", "", "", "", ".7g", ".7g", "d", "d", ".3f")
 
 
 @final
@@ -36,7 +38,7 @@ class Comparison:
     def __str__(self) -> str:
         from .files._text import printable
 
-        rows = [_COLUMNS, *([printable(_text(cell)) for cell in row] for row in self._rows())]
+        rows = [_COLUMNS, *([*map(printable, map(format, row, _FORMATS))] for row in self._rows())]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         first_number = _COLUMNS.index("value")
         layout = [f"{'<' if place < first_number else '>'}{width}" for place, width in enumerate(widths)]
@@ -79,7 +81,7 @@ def compare(
 ) -> Comparison:
     """Solve each problem with each strategy, one search after another.
 
-    Each strategy first bounds one root unmeasured, so that none pays for imports or compilation. Ctrl-C
+    Each strategy first branches one node unmeasured, so that none pays for imports or compilation. Ctrl-C
     ends the comparison with the problems that every strategy had finished.
 
     Parameters
@@ -97,15 +99,11 @@ def compare(
         If one strategy's bound is above another's value, which means that a part is broken.
     """
     options = _options(problems, strategies, search)
-    for keywords in options.values():
-        quiet: SearchOptions = {"max_nodes": 0, "observers": (), "executor": None, "progress": False}
-        if solve(next(iter(problems.values())), **(keywords | quiet)).status is Status.INTERRUPTED:
-            return Comparison({})
     results: dict[tuple[str, str], Result[Any]] = {}
     for name, problem in problems.items():
         found = {}
         for strategy, keywords in options.items():
-            found[strategy] = solve(problem, **keywords)
+            found[strategy] = solve(problem, **keywords) if results else _warmed_up(problem, keywords)
             if found[strategy].status is Status.INTERRUPTED:
                 warnings.warn(f"Interrupted at {name!r}; the table ends before it.", BnbWarning, stacklevel=2)
                 return Comparison(results)
@@ -119,12 +117,20 @@ def require_cost(cost: object) -> None:
         raise InputError(f"cost must be 'seconds', 'bounds' or 'nodes', not {cost!r}.")
 
 
+def _warmed_up(problem: Problem[Any, Any], keywords: SearchOptions) -> Result[Any]:
+    quiet: SearchOptions = {"max_nodes": 1, "observers": (), "executor": None, "progress": False}
+    rehearsal = solve(problem, **(keywords | quiet))
+    return rehearsal if rehearsal.status is Status.INTERRUPTED else solve(problem, **keywords)
+
+
 def _options(
-    problems: object, strategies: Mapping[str, SearchOptions], shared: SearchOptions
+    problems: Mapping[str, object], strategies: Mapping[str, SearchOptions], shared: SearchOptions
 ) -> dict[str, SearchOptions]:
     for name, given in (("problems", problems), ("strategies", strategies)):
         if not isinstance(given, Mapping) or not given:
             raise InputError(f"compare takes its {name} as a dictionary by name, with one entry or more.")
+    for name, problem in problems.items():
+        require_instance(f"Problem {name!r}", problem, Problem)
     allowed = SearchOptions.__annotations__.keys() - {"checkpoint"}  # one file cannot serve many searches
     for name, keywords in strategies.items():
         if not isinstance(keywords, Mapping):
@@ -152,7 +158,3 @@ def _cost(result: Result[Any], cost: Cost) -> float:
     if not result.certified and result.status is not Status.INFEASIBLE:
         return math.inf
     return result.stats.seconds if cost == "seconds" else float(max(getattr(result.stats, cost), 1))
-
-
-def _text(cell: object) -> str:
-    return f"{cell:.6g}" if isinstance(cell, float) else str(cell)

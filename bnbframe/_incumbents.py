@@ -8,7 +8,7 @@ from typing import Any, final
 import attrs
 import numpy as np
 
-from ._best_point import BestPoint
+from ._best_point import Polished
 from ._box import Box
 from ._contracts import checked_objective
 from ._errors import InputError
@@ -25,13 +25,15 @@ from ._wrapper import IncumbentWrapper
 class WarmStart(IncumbentWrapper[Region, Point]):
     """Offers `inner` the given `points` before the search starts. Infeasible ones are passed over.
 
+    By default `inner` is `Polished()`, so a problem keeps its own polish.
+
     Examples
     --------
     >>> incumbent = WarmStart([[2.2, 95.0], [4.0, 80.0]])
     """
 
     points: Sequence[Point] = attrs.field()
-    inner: Incumbent[Region, Point] = attrs.field(factory=BestPoint, validator=derives_from(Incumbent))
+    inner: Incumbent[Region, Point] = attrs.field(factory=Polished, validator=derives_from(Incumbent))
 
     @points.validator
     def _is_a_list(self, field: object, points: object) -> None:
@@ -42,7 +44,9 @@ class WarmStart(IncumbentWrapper[Region, Point]):
         self.inner.start(problem)
         root = problem.root()
         for given in self.points:
-            point = _inside(given, root) if isinstance(root, Box) else given
+            point = as_point(given, root)
+            if isinstance(root, Box) and point not in root:
+                raise InputError(f"WarmStart takes a list of points of {root}, and {given!r} is not one.")
             value = checked_objective(problem, point)
             if value < self.inner.threshold:
                 self.inner.offer(problem, point, value)
@@ -53,11 +57,12 @@ class WarmStart(IncumbentWrapper[Region, Point]):
 class KnownCutoff(IncumbentWrapper[Region, Point]):
     """Prunes against `limit` from the start, as if a point with that value were known.
 
-    If the search finds no point as good, it ends uncertified, with `Status.CUTOFF`.
+    If the search finds no point as good, it ends uncertified, with `Status.CUTOFF`. By default `inner` is
+    `Polished()`.
     """
 
     limit: float = attrs.field(validator=at_least(-math.inf))
-    inner: Incumbent[Region, Point] = attrs.field(factory=BestPoint, validator=derives_from(Incumbent))
+    inner: Incumbent[Region, Point] = attrs.field(factory=Polished, validator=derives_from(Incumbent))
 
     @property
     def cutoff(self) -> float:
@@ -126,11 +131,9 @@ class Pool(Incumbent[Region, Point]):
         return bool(np.all(np.abs(np.subtract(one, other)) < self.min_distance))
 
 
-def _inside(given: Any, root: Box) -> Any:
+def as_point(given: Any, root: object) -> Any:
+    """What a user wrote as a point: in a box an array, which is NaN unless it is numbers."""
     try:
-        point = np.array(given, dtype=float, ndmin=1)
+        return np.array(given, dtype=float, ndmin=1) if isinstance(root, Box) else given
     except (TypeError, ValueError):
-        point = np.array([math.nan])
-    if point not in root:
-        raise InputError(f"WarmStart takes a list of points of {root}, and {given!r} is not one.")
-    return point
+        return np.array([math.nan])

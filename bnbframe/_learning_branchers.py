@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from statistics import fmean
 from typing import Any, NamedTuple, final
 
 import attrs
@@ -85,7 +84,7 @@ class Pseudocost(Brancher[Any, Any]):
         split = self._pending.pop(node.number, None)
         gains = [gain for child in children if math.isfinite(gain := child.bound - node.bound)]
         if split is not None and gains:
-            rate = fmean(gains) / split.size
+            rate = sum(gains) / len(gains) / split.size
             # Gains fall by orders of magnitude down the tree, so a plain mean would remember only the top.
             self._rates[split.name] = (self._rates.get(split.name, rate) + rate) / 2
 

@@ -4,17 +4,14 @@ import math
 from collections.abc import Callable
 from typing import Any, final
 
-import numpy as np
-
 from .._bounder import Bound, LowerBounder
 from .._bounders import Combined, ask
-from .._box import Box
 from .._contracts import checked_objective, clearly_above, name_of
 from .._errors import ContractError, InputError
 from .._node import Fate, Node
 from .._observer import Observer
 from .._problem import Problem
-from ._sample import Contains, membership
+from ._sample import Contains, membership, point_of
 
 
 @final
@@ -40,10 +37,7 @@ class KnownSolution(Observer[Any, Any]):
         self._problem, self._bounder = problem, bounder
         root = problem.root()
         self._test = membership(self._contains, root)
-        if not self._holds(root):
-            raise InputError(f"The known solution {self._point!r} is not in the root, {root!r}.")
-        if isinstance(root, Box):
-            self._point = np.array(self._point, dtype=float, ndmin=1)
+        self._point = point_of(root, self._point, self._test)
         self._value = checked_objective(problem, self._point)
         if self._value == math.inf:
             raise InputError(f"The known solution {self._point!r} is infeasible.")

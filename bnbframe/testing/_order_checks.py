@@ -38,7 +38,7 @@ def check_selector(
     The default problem has boxes with two sides, tied bounds, and bounds of -inf.
     """
     require_instance("selector", selector, NodeSelector)
-    search = partial(_short_search, problem or _Terraces(), bounder, brancher)
+    search = partial(_short_search, _Terraces() if problem is None else problem, bounder, brancher)
     for batch_size in (1, 7):
         first, second = _WatchedSelector(selector), _WatchedSelector(selector)
         search(selector=first, batch_size=batch_size)
@@ -63,7 +63,7 @@ def check_incumbent(
     rebuild it. The other arguments are as for `check_selector`, whose default box is [-2, 2]².
     """
     require_instance("incumbent", incumbent, Incumbent)
-    problem = problem or _Terraces()
+    problem = _Terraces() if problem is None else problem
     incumbent.start(problem)
     fresh = _state(incumbent)
     watched = _WatchedIncumbent(incumbent)
@@ -87,13 +87,21 @@ class _WatchedSelector(NodeSelector[Any]):
     order: list[int] = attrs.Factory(list)
 
     def select(self, nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
+        try:
+            return self._watch(iter(self.inner.select(nodes)), nodes)
+        except (LookupError, TypeError, ValueError) as error:
+            raise ContractError(
+                f"{name_of(self.inner)}.select raised {error!r}. It is called once, before any node is open: "
+                "write it as a generator, which yields a node each time."
+            ) from error
+
+    def _watch(self, selection: Iterator[Node[Any]], nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
         def contents() -> list[object]:
             return [(node.number, node.bound, node.depth, id(node.region)) for node in nodes]
 
-        name, selection = name_of(self.inner), None
+        name = name_of(self.inner)
         while True:
             before = contents()
-            selection = selection or iter(self.inner.select(nodes))
             node = next(selection, None)
             if contents() != before:
                 raise ContractError(f"{name} changed the open nodes, which a selector may only read.")

@@ -54,7 +54,7 @@ def check_bounder(
     """
     require_instance("bounder", bounder, LowerBounder)
     sample = Sample(choose_parts(problem, bounder, brancher, None, None), points, contains, seed)
-    visits = list(sample.explore(regions, _REGIONS))
+    visits = sample.explore(regions, _REGIONS)
     tried = [visit.region for visit in visits]
     solutions = [[*sample.own(region), *sample.inside(region)] for region in tried]
     values = [value for inside in solutions for _, value in inside]
@@ -94,7 +94,10 @@ def check_brancher(
     require_instance("brancher", brancher, Brancher)
     bounder = bounder or problem.default_bounder() or _NoBound()
     sample = Sample(choose_parts(problem, bounder, brancher, None, None), points, contains, seed)
-    for visit in [visit for visit in list(sample.explore(regions, _REGIONS)) if visit.children]:
+    splits = [visit for visit in sample.explore(regions, _REGIONS) if visit.children]
+    if not splits and regions is None:
+        raise InputError(f"{name_of(brancher)} did not split the root, so no split could be checked.")
+    for visit in splits:
         if fault := _fault_of_split(visit, sample):
             region = visit.node.region
             raise ContractError(f"{name_of(brancher)} split {region!r} into {visit.children!r}, but {fault}.")

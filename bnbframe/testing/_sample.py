@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -13,6 +13,7 @@ from .._bounders import ask
 from .._box import Box
 from .._contracts import checked_objective
 from .._errors import InputError
+from .._incumbents import as_point
 from .._node import Node
 from .._parts import Parts
 
@@ -32,6 +33,14 @@ def membership(contains: Contains | None, region: object) -> Contains:
             "or pass contains=lambda region, point: ..."
         )
     return lambda region, point: point in region
+
+
+def point_of(root: Any, given: Any, contains: Contains) -> Any:
+    """`given` as the objective expects it, if it lies in `root`."""
+    point = as_point(given, root)
+    if not contains(root, point):
+        raise InputError(f"The point {given!r} is not in the root, {root!r}.")
+    return point
 
 
 # Their `in` looks among a region's fields, which are not its points.
@@ -58,25 +67,26 @@ class Sample:
         self, parts: Parts[Any, Any], points: Iterable[Any], contains: Contains | None, seed: int
     ) -> None:
         self._parts, self._random = parts, random.Random(seed)
-        self.contains = membership(contains, parts.problem.root())
-        self.visits: list[Visit] = []
-        self._known = self.evaluated(points)
+        root = parts.problem.root()
+        self.contains = membership(contains, root)
+        self._visits: list[Visit] = []
+        self._known = self.evaluated(point_of(root, point, self.contains) for point in points)
         self._met: list[tuple[Any, float]] = []
         parts.brancher.start(parts.problem, parts.bounder)
 
-    def explore(self, regions: Iterable[Any] | None, count: int) -> Iterator[Visit]:
+    def explore(self, regions: Iterable[Any] | None, count: int) -> list[Visit]:
         """Visit `regions`, or else `count` regions of the tree."""
         if regions is not None:
-            yield from (self._visit(region, 0) for region in regions)
-            return
+            return [self._visit(region, 0) for region in regions]
         greedy = False
-        while len(self.visits) < count:
+        while len(self._visits) < count:
             greedy, region = not greedy, self._parts.problem.root()
-            for depth in range(min(_MAX_DEPTH, count - len(self.visits))):
-                yield (visit := self._visit(region, depth))
+            for depth in range(min(_MAX_DEPTH, count - len(self._visits))):
+                visit = self._visit(region, depth)
                 if not visit.children:
                     break
                 region = self._next(visit.children, greedy)
+        return self._visits
 
     def inside(self, region: Any) -> list[tuple[Any, float]]:
         """The given and the met points that lie in `region`, with their values."""
@@ -103,12 +113,12 @@ class Sample:
         parts = self._parts
         (found,) = ask(parts.bounder, parts.problem, [region])
         kept = region if found.region is None else found.region
-        node = Node(kept, found.value, depth, found.hint, number=len(self.visits))
+        node = Node(kept, found.value, depth, found.hint, number=len(self._visits))
         children = () if found.value == math.inf else parts.brancher.branch(parts.problem, node)
         solutions = [*self.own(region), *self.evaluated(() if found.points is None else found.points)]
         self._met += sorted(solutions, key=lambda solution: solution[1])[:1]
-        self.visits.append(Visit(region, found, node, [] if children is None else list(children)))
-        return self.visits[-1]
+        self._visits.append(Visit(region, found, node, [] if children is None else list(children)))
+        return self._visits[-1]
 
     def _next(self, children: Sequence[Any], greedy: bool) -> Any:
         shuffled = self._random.sample(children, len(children))
