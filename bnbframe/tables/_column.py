@@ -30,7 +30,7 @@ class Origin:
 
 @final
 class Column:
-    """One column of a `Table`. Its cells are read on demand, so an unused column can hold anything.
+    """One column of a `Table`. Its cells are read on demand, so an unused one can hold anything.
 
     Rows count from 0 and leave out titles and empty rows. Every method raises `InputError` on a
     cell that it cannot read, and names the file, line and column.
@@ -42,7 +42,7 @@ class Column:
     name : str
         The header less its unit: ``"Time"``.
     unit : str or None
-        In lower case and in one spelling: ``"s"``, ``"min"``, ``"years"``, or ``"mg/min"`` for ``rate_mg_min``.
+        In lower case and in one spelling: ``"s"``, ``"years"``, or ``"mg/min"`` for ``rate_mg_min``.
     """
 
     def __init__(self, header: str, place: int, cells: Sequence[str], origin: Origin) -> None:
@@ -60,7 +60,8 @@ class Column:
 
     def texts(self) -> list[str]:
         """The cells as text, trimmed, and without the apostrophe that keeps ``=1+1`` from being a formula."""
-        cells = (cell.removeprefix("'") if FORMULA.match(cell) else cell for cell in self._cells)
+        escape = "'" if self._origin.notation.separator else ""  # a workbook needs none
+        cells = (cell.removeprefix(escape) if FORMULA.match(cell) else cell for cell in self._cells)
         return [unicodedata.normalize("NFC", str(cell)) for cell in cells]
 
     def number(self, row: int) -> float:

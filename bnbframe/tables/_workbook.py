@@ -47,7 +47,7 @@ def _read_sheets(data: bytes, source: str, wanted: str | int | None) -> dict[str
     def book(results: bool) -> Any:
         return load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
 
-    sheets = {}
+    sheets: dict[str, list[Row]] = {}
     for name in _choose(book(False).worksheets, source, wanted):
         sheets[name], formulas = [], {}
         for line, cells in _lines(book(False)[name], source):
