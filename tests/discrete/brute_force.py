@@ -13,23 +13,28 @@ from bnbframe_discrete import Knapsack, TravellingSalesman
 UNITS = st.sampled_from([1, Fraction(1, 100), Fraction(1, 10**20)])
 
 
+def numbers(low, high, count):
+    """Hypothesis favours zeros and repeats, which make easy instances, so half are drawn uniformly."""
+    seeds = st.integers(0, 10**6).map(np.random.default_rng)
+    uniform = seeds.map(lambda generator: generator.integers(low, high + 1, count).tolist())
+    return uniform | st.lists(st.integers(low, high), min_size=count, max_size=count)
+
+
 @st.composite
 def knapsacks(draw):
-    count, top = draw(st.integers(0, 8)), draw(st.sampled_from([4, 60]))
-    items = draw(
-        st.lists(st.tuples(st.integers(-2, top), st.integers(0, top)), min_size=count, max_size=count)
-    )
+    count, top = draw(st.sampled_from([8, 7, 6, 5, 3, 1, 0])), draw(st.sampled_from([60, 4]))
+    weights, extras = draw(numbers(0, top, count)), draw(numbers(-2, draw(st.sampled_from([6, 60])), count))
+    profits = np.add(extras, weights if draw(st.booleans()) else 0).tolist()
+    capacity = sum(weights) * draw(st.sampled_from([4, 6, 5, 2, 0, 10])) // 10
     coin, gram = draw(UNITS), draw(UNITS)
-    capacity = sum(weight for _, weight in items) * draw(st.sampled_from([4, 6, 2, 0, 10])) // 10
-    return Knapsack([p * coin for p, _ in items], [w * gram for _, w in items], capacity * gram)
+    return Knapsack([p * coin for p in profits], [w * gram for w in weights], capacity * gram)
 
 
 @st.composite
 def salesmen(draw):
-    cities, top = draw(st.integers(3, 7)), draw(st.sampled_from([2, 100]))
-    count = cities * (cities - 1) // 2
+    cities, top = draw(st.sampled_from([6, 7, 5, 4, 3])), draw(st.sampled_from([100, 2]))
     table = np.zeros((cities, cities), dtype=object)
-    table[np.triu_indices(cities, 1)] = draw(st.lists(st.integers(-top, top), min_size=count, max_size=count))
+    table[np.triu_indices(cities, 1)] = draw(numbers(-top, top, cities * (cities - 1) // 2))
     return TravellingSalesman((table + table.T) * draw(UNITS))
 
 
