@@ -4,18 +4,21 @@ Both solvers get the same Python functions and search the same tree. The optimum
 root, so the bounds alone decide which nodes exist. pybnb (the `bench` extra) runs without MPI or a log.
 """
 
+import gc
 import multiprocessing
 import resource
+import statistics
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
 import pybnb
 
-from bnbframe import Bound, Box, Brancher, BreadthFirst, LowerBounder, Problem, solve
+from bnbframe import Bound, Box, Brancher, LowerBounder, Problem, solve
 
-ATOL = 2e-7
-REPEATS = 7
+ATOL = 2e-6
+REPEATS = 31
+SIDES = 5
 
 
 class Intervals:
@@ -112,7 +115,8 @@ class Theirs(pybnb.Problem):
 
 def run_ours(model, batch_size):
     ours = Ours(model)
-    return solve(ours, bounder=ours, brancher=ours, rtol=0, atol=ATOL, batch_size=batch_size).stats.bounds
+    options = {"rtol": 0, "atol": ATOL, "batch_size": batch_size, "progress": False}
+    return solve(ours, bounder=ours, brancher=ours, **options).stats.bounds
 
 
 def run_pybnb(model):
@@ -121,31 +125,27 @@ def run_pybnb(model):
 
 
 def compare_speed(model):
+    """Nodes bounded per second of processor time, the median of interleaved runs."""
     runs = {
         "pybnb": lambda: run_pybnb(model),
-        "bnbframe, one node at a time": lambda: run_ours(model, 1),
-        "bnbframe, batches of 32": lambda: run_ours(model, 32),
+        "one_at_a_time": lambda: run_ours(model, 1),
+        "batches_of_32": lambda: run_ours(model, 32),
     }
-    seconds, nodes = dict.fromkeys(runs, float("inf")), {}
+    seconds, nodes = {name: [] for name in runs}, {}
     for _ in range(REPEATS):
         for name, run in runs.items():
+            gc.collect()
             started = time.process_time()
             nodes[name] = run()
-            seconds[name] = min(seconds[name], time.process_time() - started)
+            seconds[name].append(time.process_time() - started)
     if len(set(nodes.values())) != 1:
         raise RuntimeError(f"The trees differ: {nodes}")
-    print(f"{model.__name__}: {nodes['pybnb']:,} nodes bounded, best of {REPEATS}")
-    for name in runs:
-        rate, ratio = nodes[name] / seconds[name], seconds["pybnb"] / seconds[name]
-        print(f"  {name:30} {rate:9,.0f} nodes/s  {1e6 / rate:5.1f} us each  {ratio:4.1f} x pybnb")
+    return {name: nodes[name] / statistics.median(seconds[name]) for name in runs}
 
 
 class NeverCloses(Problem, LowerBounder):
-    def __init__(self, sides):
-        self.sides = sides
-
     def root(self):
-        return Box([0.0] * self.sides, [1.0] * self.sides)
+        return Box([0.0] * SIDES, [1.0] * SIDES)
 
     def objective(self, point):
         return 0.0
@@ -154,23 +154,34 @@ class NeverCloses(Problem, LowerBounder):
         return ()
 
     def bound(self, problem, region):
-        return Bound(-1 - float(region.width[0]), hint=0)
+        return Bound(-1 - sum(region.width.tolist()), hint=0)
 
 
-def fill_open_list(sides):
-    problem = NeverCloses(sides)
-    result = solve(problem, bounder=problem, selector=BreadthFirst(), max_nodes=999_999, batch_size=64)
+def fill_open_list():
+    problem = NeverCloses()
+    result = solve(problem, bounder=problem, max_nodes=999_999, batch_size=64, progress=False)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result.stats.open_nodes, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return result.stats.open_nodes, peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
 
 
-def measure_memory(sides):
+def measure():
+    """Nodes per second by kind of region and by solver, and the peak megabytes of a full open list."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh_process:
-        open_nodes, megabytes = fresh_process.submit(fill_open_list, sides).result()
-    print(f"{open_nodes:,} open boxes of {sides} sides: the whole process peaks at {megabytes:.0f} MB")
+        open_nodes, megabytes = fresh_process.submit(fill_open_list).result()
+    return {
+        "nodes_per_second": {"pairs": compare_speed(Intervals), "boxes": compare_speed(Boxes)},
+        "open_nodes": open_nodes,
+        "megabytes": megabytes,
+    }
+
+
+def main():
+    figures = measure()
+    for kind, rates in figures["nodes_per_second"].items():
+        for name, rate in rates.items():
+            print(f"{kind:6} {name:14} {rate:9,.0f} nodes/s  {rate / rates['pybnb']:4.1f} x pybnb")
+    print(f"{figures['open_nodes']:,} open boxes of {SIDES} sides: peak of {figures['megabytes']:.0f} MB")
 
 
 if __name__ == "__main__":
-    compare_speed(Intervals)
-    compare_speed(Boxes)
-    measure_memory(5)
+    main()

@@ -60,12 +60,12 @@ class Box:
     @property
     def center(self) -> Floats:
         """The midpoint, shape (sides,)."""
-        return np.array([*map(_middle, self._lower, self._upper)])
+        return np.fromiter(map(_middle, self._lower, self._upper), float, len(self._lower))
 
     @property
     def width(self) -> Floats:
         """The length of each side, shape (sides,)."""
-        return np.array([*map(operator.sub, self._upper, self._lower)])
+        return np.fromiter(map(operator.sub, self._upper, self._lower), float, len(self._lower))
 
     def can_split(self, side: int) -> bool:
         """Whether `side` is wide enough that both of its halves are smaller in floating point."""

@@ -12,7 +12,7 @@ from . import _contracts as contracts
 from ._codec import Codec
 from ._errors import ContractError, InputError
 from ._identity import Identity, digest_of
-from ._node import Node
+from ._node import Node, Row, row_of
 from ._search import Search
 from ._stats import Tally
 from ._tree import Remains
@@ -83,8 +83,8 @@ class Checkpoint(Generic[Region, Point]):
             "solutions": [[encode(point), encode(value)] for point, value in solutions],
             # Bounders need not look at or above the cutoff, so no more than it is proved.
             "closed": encode(min(remains.closed, search.leader.cutoff)),
-            "unsplittable": None if remains.stuck is None else self._row(remains.stuck),
-            "open": [self._row(node) for node in search.tree.unfinished()],
+            "unsplittable": None if remains.stuck is None else self._encode(remains.stuck),
+            "open": [self._encode(node) for node in search.tree.unfinished()],
         }
 
     def _read(self) -> dict[str, Any]:
@@ -116,15 +116,15 @@ class Checkpoint(Generic[Region, Point]):
         stuck = state["unsplittable"]
         search.absorb(
             [(point, contracts.checked_objective(search.parts.problem, point)) for point in points],
-            map(self._node, state["open"]),
-            Remains(decode(state["closed"]), None if stuck is None else self._node(stuck)),
+            map(self._decode, state["open"]),
+            Remains(decode(state["closed"]), None if stuck is None else Node(*self._decode(stuck))),
             Tally(**state["counts"]),
         )
         search.tree.planted = True
 
-    def _row(self, node: Node[Region]) -> list[Any]:
-        fields = node.region, node.bound, node.depth, node.hint, node.estimate, node.value
-        return [self._codec.encode(field) for field in fields]
+    def _encode(self, node: Node[Region]) -> list[Any]:
+        return [self._codec.encode(field) for field in row_of(node)]
 
-    def _node(self, row: list[Any]) -> Node[Region]:
-        return Node(*map(self._codec.decode, row))
+    def _decode(self, fields: list[Any]) -> Row[Region]:
+        region, bound, depth, hint, estimate, value = map(self._codec.decode, fields)
+        return region, bound, depth, hint, estimate, value

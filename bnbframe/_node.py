@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Any, Generic
 
@@ -43,12 +44,13 @@ class Node(Generic[Region]):
     number: int = 0
     parent: int | None = None
 
-    def __reduce__(self) -> tuple[object, ...]:
-        # Several times as quick as the default, and workers exchange nodes by the thousand.
-        return Node, _fields(self)
 
+Row = tuple[Region, float, int, Any, float, float]
+"""A node apart from its place in one tree: what workers exchange and a checkpoint holds."""
 
-_fields = operator.attrgetter(*(field.name for field in attrs.fields(Node)))
+row_of: Callable[[Node[Any]], Row[Any]] = operator.attrgetter(
+    "region", "bound", "depth", "hint", "estimate", "value"
+)
 
 
 class Fate(StrEnum):

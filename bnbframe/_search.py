@@ -12,7 +12,7 @@ from ._bounder import Bound
 from ._brancher import Brancher
 from ._events import Events
 from ._leader import Leader
-from ._node import BRANCHED, UNSPLITTABLE, Node
+from ._node import BRANCHED, UNSPLITTABLE, Node, Row
 from ._parts import Parts
 from ._stats import Snapshot, Tally
 from ._tree import Remains, Tree
@@ -119,9 +119,9 @@ class Search(Generic[Region, Point]):
         """
         tree, leader = self.tree, self.leader
         learnt = found if type(found) is Bound else _NOTHING
-        bound: Any = found if learnt is _NOTHING else learnt.value
-        if type(bound) is not float or bound != bound:
-            bound = contracts.checked_bound(self.parts.bounder, region, bound)
+        answer = found if learnt is _NOTHING else learnt.value
+        if not isinstance(answer, float) or (bound := float(answer)) != bound:
+            bound = contracts.checked_bound(self.parts.bounder, region, answer)
         inherited = tree.root_bound if parent is None else parent.bound
         if bound < inherited:
             bound = inherited
@@ -173,7 +173,7 @@ class Search(Generic[Region, Point]):
     def absorb(
         self,
         solutions: Iterable[tuple[Point, float]],
-        nodes: Iterable[Node[Region]],
+        rows: Iterable[Row[Region]],
         remains: Remains[Region],
         tally: Tally,
     ) -> None:
@@ -182,8 +182,8 @@ class Search(Generic[Region, Point]):
             self.leader.offer(point, value)
         self.tree.remains.add(remains)
         self.tally.add(tally)
-        for node in nodes:
-            self.tree.adopt(node)
+        for row in rows:
+            self.tree.adopt(row)
         self._prune()
 
     def snapshot(self, seconds: float) -> Snapshot:

@@ -7,7 +7,7 @@ import attrs
 
 from ._bounder import Bound
 from ._events import Events
-from ._node import BRANCHED, UNSPLITTABLE, Fate, Node
+from ._node import BRANCHED, UNSPLITTABLE, Fate, Node, Row
 from ._open_nodes import OpenNodes
 from ._stats import Tally
 from ._types import Region
@@ -83,10 +83,10 @@ class Tree(Generic[Region]):
             return Node(region, bound, 0, learnt.hint, estimate, value, number)
         return Node(region, bound, parent.depth + 1, learnt.hint, estimate, value, number, parent.number)
 
-    def adopt(self, node: Node[Region]) -> None:
+    def adopt(self, row: Row[Region]) -> None:
         """Open a node of another tree, under a new number."""
-        number = self._last_number = self._last_number + 1
-        self.store(Node(node.region, node.bound, node.depth, node.hint, node.estimate, node.value, number))
+        self._last_number += 1
+        self.store(Node(*row, self._last_number))
 
     def take(self, node: Node[Region]) -> Node[Region]:
         """Hide an open node from the selector. It counts as open until it is retired."""

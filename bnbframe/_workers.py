@@ -20,7 +20,7 @@ from ._errors import InputError
 from ._events import Events
 from ._executors import count_slots, private_copy, standard_executor
 from ._limits import Limits
-from ._node import Node
+from ._node import Node, Row, row_of
 from ._options import Executor
 from ._parts import Parts
 from ._search import Search
@@ -39,7 +39,7 @@ _RECOUNT_SECONDS = 5.0
 class Report(Generic[Region, Point]):
     """What became of the nodes of a loan."""
 
-    nodes: list[Node[Region]]
+    rows: list[Row[Region]]
     solutions: list[tuple[Point, float]]
     remains: Remains[Region]
     tally: Tally
@@ -53,22 +53,22 @@ class Loan(Generic[Region, Point]):
     rtol: float
     atol: float | None
     batch_size: int
-    nodes: list[Node[Region]]
+    rows: list[Row[Region]]
     solutions: list[tuple[Point, float]]
     seconds: float
     max_nodes: float
 
     def __call__(self) -> Report[Region, Point]:
-        limits = Limits(self.max_nodes, perf_counter() + self.seconds, -math.inf)
         search = Search(_private_parts(self.parts), self.rtol, self.atol, Events())
         search.start()
-        search.absorb(self.solutions, self.nodes, Remains(), Tally())
+        search.absorb(self.solutions, self.rows, Remains(), Tally())
+        limits = Limits(self.max_nodes, perf_counter() + self.seconds, -math.inf)
         while search.tree.open:
             limits.advance(search, self.batch_size, math.inf)
             if limits.reached(search):
                 break
-        tree = search.tree
-        return Report(list(tree.open), list(search.parts.incumbent.solutions), tree.remains, search.tally)
+        tree, solutions = search.tree, list(search.parts.incumbent.solutions)
+        return Report([*map(row_of, tree.open)], solutions, tree.remains, search.tally)
 
 
 class Workers(Generic[Region, Point]):
@@ -83,7 +83,8 @@ class Workers(Generic[Region, Point]):
         self._parts = _private_parts(search.parts)
         if isinstance(executor, futures.ProcessPoolExecutor):
             _require_picklable(self._parts)
-        self._loans: dict[futures.Future[Report[Region, Point]], Loan[Region, Point]] = {}
+        # The nodes of each loan that is out, and how many it may branch.
+        self._loans: dict[futures.Future[Report[Region, Point]], tuple[list[Node[Region]], float]] = {}
         # Unlike `futures.wait`, this holds no lock that Ctrl-C could leave taken.
         self._done: queue.SimpleQueue[futures.Future[Report[Region, Point]]] = queue.SimpleQueue()
         self._started = perf_counter()
@@ -103,7 +104,7 @@ class Workers(Generic[Region, Point]):
             future = self._done.get(timeout=timeout)
         except queue.Empty:
             return
-        self._settle(self._loans.pop(future), future.result())
+        self._settle(self._loans.pop(future)[0], future.result())
 
     def close(self) -> None:
         """Give up the loans that are out. Those that have started end with their slice."""
@@ -123,7 +124,7 @@ class Workers(Generic[Region, Point]):
     def _spare_nodes(self) -> float:
         if math.isinf(self._limits.last_node):
             return math.inf
-        promised = sum(loan.max_nodes for loan in self._loans.values())
+        promised = sum(max_nodes for _, max_nodes in self._loans.values())
         return self._limits.last_node - self._search.tally.nodes - promised
 
     def _lend(self, count: int, max_nodes: float) -> None:
@@ -135,13 +136,13 @@ class Workers(Generic[Region, Point]):
             leader.rtol,
             leader.atol,
             self._batch_size,
-            nodes,
+            [*map(row_of, nodes)],
             solutions,
             self._slice(),
             max_nodes,
         )
         future = self._executor.submit(loan)
-        self._loans[future] = loan
+        self._loans[future] = nodes, max_nodes
         future.add_done_callback(self._done.put)
 
     def _slice(self) -> float:
@@ -151,12 +152,12 @@ class Workers(Generic[Region, Point]):
         seconds = min(_SLICE_PER_SECOND_RUN * (now - self._started), (self._limits.deadline - now) / 3)
         return min(max(seconds, _SHORTEST_SLICE), _LONGEST_SLICE)
 
-    def _settle(self, loan: Loan[Region, Point], report: Report[Region, Point]) -> None:
-        self._search.absorb(report.solutions, report.nodes, report.remains, report.tally)
-        for node in loan.nodes:
+    def _settle(self, lent: list[Node[Region]], report: Report[Region, Point]) -> None:
+        self._search.absorb(report.solutions, report.rows, report.remains, report.tally)
+        for node in lent:
             del self._search.tree.taken[node.number]
         # Aim at loans that just fill their slice: neither many messages, nor many nodes sent back.
-        self._loan_size = max(len(loan.nodes) // 2 if report.nodes else len(loan.nodes) * 2, 1)
+        self._loan_size = max(len(lent) // 2 if report.rows else len(lent) * 2, 1)
 
 
 def _private_parts(parts: Parts[Region, Point]) -> Parts[Region, Point]:
