@@ -28,7 +28,7 @@ _SPELLINGS = {
 _UNITS = {spelling: unit for unit, others in _SPELLINGS.items() for spelling in (unit, *others.split())}
 _BRACKETED = re.compile(r"\(([^()]*)\)$|\[([^\[\]]*)\]$")
 _WORD = re.compile(r"[^\s_/.,·*-]+")
-_NO_UNIT = ("", "-", "–", "—")
+NO_UNIT = ("", "-", "–", "—")
 _DIMENSIONLESS = (
     "unit",
     "units",
@@ -58,7 +58,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     if (match := _BRACKETED.search(header)) and match.start():
         unit = _folded(match[1] or match[2] or "").strip().removeprefix("in ")
         name = header[: match.start()].rstrip(" _")
-        return (name, None) if unit in _NO_UNIT else (name, _UNITS.get(unit, unit))
+        return (name, None) if unit in NO_UNIT else (name, _UNITS.get(unit, unit))
     words = list(_WORD.finditer(header))
     start = len(words)
     while start > 1 and _folded(words[start - 1][0]) in (*_UNITS, "per"):
@@ -79,7 +79,7 @@ def is_unit(cell: str) -> bool:
     """Whether a cell below a header could be that column's unit."""
     text = _folded(cell)
     return (
-        text in _NO_UNIT + _DIMENSIONLESS
+        text in NO_UNIT + _DIMENSIONLESS
         or _BRACKETED.match(text) is not None
         or all(word in _UNITS or word == "per" for word in _WORD.findall(text))
     )
@@ -87,10 +87,11 @@ def is_unit(cell: str) -> bool:
 
 def with_unit(header: str, unit: str) -> str:
     """The header, with a unit that was written below it."""
-    if not header or unit in _NO_UNIT:
+    if not header or unit in NO_UNIT:
         return header
     unit = unit[1:-1] if _BRACKETED.match(unit) else unit
-    return header if split_header(header)[1] == split_header(f"x ({unit})")[1] else f"{header} ({unit})"
+    repeated = f"/{split_header(header)[1]}".endswith(f"/{split_header(f'x ({unit})')[1]}")
+    return header if repeated else f"{header} ({unit})"
 
 
 def _folded(text: str) -> str:

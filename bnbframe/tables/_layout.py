@@ -8,7 +8,7 @@ from bnbframe._errors import InputError
 from bnbframe.tables._cells import is_value, is_word
 from bnbframe.tables._delimited import SPACES
 from bnbframe.tables._grid import Grid, Row
-from bnbframe.tables._headers import is_unit, with_unit
+from bnbframe.tables._headers import NO_UNIT, is_unit, with_unit
 
 _SAMPLE = 500
 _COMMENT = re.compile(r"(?:#+(?![nN]/[aA]$)|%+|//|```\w*)\s*")
@@ -90,7 +90,8 @@ def _are_units(row: Row, header: Row) -> bool:
     """Whether the row has units, and no more than the header has names. A header like "u,y" has none."""
     named = sum(map(bool, header.cells)) >= sum(map(bool, row.cells))
     units = [is_unit(cell) for cell in row.cells if is_word(cell)]
-    return named and sum(units) * 2 > len(units) and not any(map(is_value, row.cells))
+    dashes = all(cell in NO_UNIT for cell in row.cells)
+    return named and (dashes or sum(units) * 2 > len(units)) and not any(map(is_value, row.cells))
 
 
 def _uncommented(row: Row) -> Row:

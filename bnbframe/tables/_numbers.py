@@ -57,7 +57,7 @@ class Notation:
         """The decimal mark for a column's cells like 1,234, or None if the table does not show it.
 
         A wrong choice is a factor of 1000, so a mark separates thousands only where the same
-        column proves that it does, with a cell like 1,234.5 or 1,234,567.
+        column shows that it does.
         """
         doubtful = [cell for cell in cells if is_ambiguous(readings(cell))]
         used = {mark for cell in doubtful for mark in MARKS if mark in cell.translate(_LOOKALIKES)}
@@ -66,8 +66,14 @@ class Notation:
             return own.pop()
         if own or len(used) != 1:
             return None
+        if len(self._evident_anywhere) == 1:
+            (mark,) = self._evident_anywhere
+            # Whatever pads a fraction to 1,000 does not write 990 beside it.
+            padded = any(cell.endswith("0") for cell in doubtful)
+            bare = any(cell.isdigit() and len(cell) == 3 for cell in cells)
+            return mark if mark in used or (padded and bare) else None
         if self._evident_anywhere:
-            return used.pop() if used == self._evident_anywhere else None
+            return None
         if self.separator == ";":  # either mark is common there, but a fixed three decimals is telling
             return used.pop() if len(doubtful) == sum(bool(readings(cell)) for cell in cells) else None
         return "." if used == {"."} else None

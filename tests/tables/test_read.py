@@ -55,6 +55,8 @@ def numbers(table, *names):
         "Trial,,¶,,¶u,y,¶1,2.5,¶3,4,¶,,",
         "Inputs,Outputs¶u,y¶1,2.5¶3,4",
         "u,y¶V,cm¶1,2.5¶3,4",
+        "u,y¶-,¶1,2.5¶3,4",
+        "u_mg_min,y_s¶min,sec¶1,2.5¶3,4",
         "u y¶(m s) [%]¶1 2.5¶3 4",
         ",u,y¶0,1,2.5¶1,3,4",
         "#,u,y¶1,1,2.5¶2,3,4",
@@ -101,6 +103,11 @@ def test_a_header_of_numbers_needs_its_line(read):
 def test_decimal_marks(read, cells, options, values):
     text = "k;x¶" + "¶".join(f"1;{cell}" for cell in cells.split("¶"))
     assert list(read(text, **options).column("x").numbers()) == values
+
+
+@pytest.mark.parametrize("text", ["t;x¶990;0,5¶1.000;1,250", 't,x¶990,0.5¶"1,000",1.250'])
+def test_other_columns_show_the_decimal_mark(read, text):
+    np.testing.assert_array_equal(numbers(read(text), "t", "x"), [[990, 1000], [0.5, 1.25]])
 
 
 @pytest.mark.parametrize(
