@@ -11,6 +11,7 @@ import numpy as np
 
 from bnbframe import (
     BestFirst,
+    Bound,
     Box,
     Brancher,
     BreadthFirst,
@@ -80,6 +81,29 @@ class Loose(LowerBounder):
         start, stop = region
         least = min(problem.values[start:stop])
         return least if stop - start == 1 or least == math.inf else least - problem.slack * (stop - start - 1)
+
+
+class Shrinking(Loose):
+    """Cuts away the entries at either end of a range that are not below the cutoff."""
+
+    def bound_batch(self, problem, regions, cutoff):
+        return [
+            Bound(self.bound(problem, each), region=self.shrink(problem, each, cutoff)) for each in regions
+        ]
+
+    def shrink(self, problem, region, cutoff):
+        kept = [index for index in range(*region) if problem.values[index] < cutoff]
+        return (kept[0], kept[-1] + 1) if len(kept) > 1 else None
+
+
+class Noisy(Table):
+    def __init__(self, values, floors):
+        super().__init__(values, slack=0.1)
+        self.floors = floors
+
+    def round_off(self, point, value):
+        assert value == self.values[point] < math.inf
+        return self.floors[point]
 
 
 class Halves(Brancher):

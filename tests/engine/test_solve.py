@@ -30,15 +30,15 @@ from engine.problems import (
     Keeper,
     Lipschitz,
     Loose,
+    Noisy,
     Recorder,
     Rule,
+    Shrinking,
     Table,
     Valley,
     brackets_valley,
     shuffled,
 )
-
-entries = st.lists(st.integers(-9, 9).map(float) | st.just(math.inf), min_size=1, max_size=24)
 
 
 class Batched(Loose):
@@ -49,19 +49,6 @@ class Batched(Loose):
         self.batches.append(len(regions))
         self.cutoffs.append(cutoff)
         return np.array([self.bound(problem, region) for region in regions])
-
-
-class Shrinking(Loose):
-    """Cuts away the entries at either end of a range that are not below the cutoff."""
-
-    def bound_batch(self, problem, regions, cutoff):
-        return [
-            Bound(self.bound(problem, each), region=self.shrink(problem, each, cutoff)) for each in regions
-        ]
-
-    def shrink(self, problem, region, cutoff):
-        kept = [index for index in range(*region) if problem.values[index] < cutoff]
-        return (kept[0], kept[-1] + 1) if len(kept) > 1 else None
 
 
 @pytest.mark.parametrize("selector", SELECTORS)
@@ -76,7 +63,7 @@ def test_the_valley_is_certified(selector):
 
 @settings(max_examples=400, deadline=None)
 @given(
-    values=entries,
+    values=st.lists(st.integers(-9, 9).map(float) | st.just(math.inf), min_size=1, max_size=24),
     scale=st.sampled_from([1.0, 1e-21]),
     slack=st.sampled_from([0.0, 1.0, math.inf]),
     size=st.integers(1, 3),
@@ -291,16 +278,6 @@ def test_a_polish_that_leaves_the_box_is_passed_over():
     result = solve(RightHalf(), bounder=Lipschitz(), incumbent=Polished(), rtol=0.05)
     right = max(np.roots([4, 0, -4, 1]))
     assert result.bound <= (right**2 - 1) ** 2 + right <= result.value
-
-
-class Noisy(Table):
-    def __init__(self, values, floors):
-        super().__init__(values, slack=0.1)
-        self.floors = floors
-
-    def round_off(self, point, value):
-        assert value == self.values[point] < math.inf
-        return self.floors[point]
 
 
 def test_round_off_is_the_default_atol_and_has_its_own_status():
