@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from bnbframe._errors import InputError
 from bnbframe.tables._cells import FORMULA, is_missing, shown
 from bnbframe.tables._headers import SECONDS, split_header, time_unit
-from bnbframe.tables._numbers import MARKS, Notation, is_ambiguous, readings
+from bnbframe.tables._numbers import MARKS, Notation, is_ambiguous, plain_numbers, readings
 from bnbframe.tables._stamps import StampError, elapsed, is_stamp
 
 
@@ -85,7 +85,10 @@ class Column:
 
     def numbers(self, *, allow_missing: bool = False) -> NDArray[np.float64]:
         """The cells as finite numbers. A missing one is NaN if `allow_missing`, and otherwise an error."""
-        values = np.fromiter(map(self.number, range(len(self._cells))), float, len(self._cells))
+        rows = [row for row, cell in enumerate(self._cells) if not is_missing(cell)]
+        plain = self._origin.notation.decimal != "," and plain_numbers([self._cells[row] for row in rows])
+        values = np.full(len(self._cells), np.nan)
+        values[rows] = plain or [self.number(row) for row in rows]
         if not allow_missing:
             self._require_present(np.isnan(values).tolist())
         return values

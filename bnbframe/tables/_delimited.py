@@ -8,7 +8,7 @@ from itertools import islice
 
 from bnbframe._errors import InputError
 from bnbframe.tables._cells import is_value
-from bnbframe.tables._grid import Grid, Row, check_limits
+from bnbframe.tables._grid import MAX_CELLS, MAX_COLUMNS, Grid, Row, check_limits
 
 SPACES = "space"  # any run of spaces and tabs, where " " is each single space
 
@@ -34,7 +34,8 @@ def split_text(text: str, source: str, separator: str | None) -> Grid:
     rows, cells = [], 0
     for row in _split_at_spaces(text, source) if chosen == SPACES else _split_quoted(text, source, chosen):
         cells += len(row.cells)
-        check_limits(source, columns=row.extent, cells=cells)
+        if len(row.cells) > MAX_COLUMNS or cells > MAX_CELLS:
+            check_limits(source, columns=row.extent, cells=cells)
         rows.append(row)
     return Grid(source, rows, chosen)
 
@@ -111,7 +112,7 @@ def _split_quoted(text: str, source: str, separator: str) -> Iterator[Row]:
     try:
         for cells in _reader(io.StringIO(text), separator):
             inner = [part for cell in cells for part in cell.split("\n")[1:]] if has_quotes else []
-            if any(_is_row(part, separator) for part in inner):
+            if inner and any(_is_row(part, separator) for part in inner):
                 raise csv.Error
             yield Row(line, [cell.strip(_BLANK) for cell in cells])
             line += 1 + len(inner)

@@ -1,5 +1,6 @@
 """Numbers with a decimal point or comma, and which of the two a table uses."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -13,8 +14,8 @@ MARKS = {".": "point", ",": "comma"}
 
 _LONGEST = 400  # characters: the largest double written out in full
 _LOOKALIKES = str.maketrans("−–－＋．，\u00a0\u202f\u2009’", "---+.,   '")
-# Nearly every cell: a whole number, or one whose point cannot stand between thousands.
-_PLAIN = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)[+-]?\d+(\.\d+)?(?:[eE][+-]?\d+)?")
+_NOT_PLAIN = re.compile(r"[^0-9+\-.eE ]")
+_EVIDENT_POINT = re.compile(r"(?<!\d)0\.|\.(?!\d{3}(?: |$))")  # one that cannot stand between thousands
 _NOTATIONS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -30,14 +31,24 @@ def readings(cell: str) -> dict[str, float]:
         return dict.fromkeys(MARKS, float(cell))
     if len(cell) > _LONGEST:
         return {}
-    if plain := _PLAIN.fullmatch(cell):
-        return dict.fromkeys("." if plain[1] else MARKS, float(cell))
     text = cell.translate(_LOOKALIKES)
     return {
         mark: float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
         for mark, notation in _NOTATIONS.items()
         if (match := notation.fullmatch(text))
     }
+
+
+def plain_numbers(cells: Sequence[str]) -> list[float] | None:
+    """The common case, quickly: the cells' values if all are finite, and whole or with an evident point."""
+    text = " ".join(cells)
+    if _NOT_PLAIN.search(text) or ("." in text and not _EVIDENT_POINT.search(text)):
+        return None
+    try:
+        values = list(map(float, cells))
+    except ValueError:
+        return None
+    return values if all(map(math.isfinite, values)) else None
 
 
 def is_ambiguous(values: dict[str, float]) -> bool:

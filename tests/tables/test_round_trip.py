@@ -32,6 +32,7 @@ NUMBERS = st.one_of(
     st.integers(-(10**5), 10**5).map(lambda n: n / 100),
     st.floats(-1e9, 1e9, allow_subnormal=False),
 )
+CELLS = st.sampled_from(["1.234", "990", "1.000", "0.123", "1234.567", "1.", "1.234.567", "1.234e1", "NA"])
 ROWS = st.lists(st.tuples(NUMBERS, NUMBERS | st.just(math.nan)), min_size=3, max_size=12)
 
 
@@ -147,6 +148,22 @@ def test_any_bytes_give_a_table_or_an_input_error(folder, data):
                 assert len(result) == len(table)
                 assert np.isfinite(result).all()
             assert message is None or "d.csv" in message
+
+
+@settings(max_examples=300)
+@given(st.lists(CELLS, min_size=1, max_size=4), st.sampled_from(["1", "0,5", "0.5"]))
+def test_a_column_reads_as_its_cells_do(folder, cells, neighbour):
+    def outcome(read):
+        try:
+            return repr([float(value) for value in read()])
+        except InputError as error:
+            return str(error)
+
+    (folder / "f.csv").write_text("k;x\n" + "".join(f"{neighbour};{cell}\n" for cell in cells))
+    column = read_table(folder / "f.csv").column("x")
+    assert outcome(lambda: column.numbers(allow_missing=True)) == outcome(
+        lambda: map(column.number, range(len(cells)))
+    )
 
 
 NAMES = st.sampled_from(
