@@ -1,5 +1,6 @@
 """Saves a search to a file, and resumes it from there."""
 
+import hashlib
 import json
 import os
 from contextlib import suppress
@@ -9,9 +10,9 @@ from typing import Any, Generic
 import attrs
 
 from . import _contracts as contracts
-from ._codec import Codec
+from ._codec import Codec, canonical, digest_of
 from ._errors import ContractError, InputError
-from ._identity import Identity, digest_of
+from ._identity import Identity
 from ._node import Node, Row, row_of
 from ._search import Search
 from ._stats import Tally
@@ -31,7 +32,7 @@ class Checkpoint(Generic[Region, Point]):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
         self._path, self._interval, self._search = check_output(path), interval, search
         self._due = 0.0  # at once, so that a region or a point that cannot be saved fails early
-        self._has_saved = False
+        self._holds_search = False
 
     def resume(self) -> float:
         """Load the file into the started search, if there is one. Returns the seconds that it had run."""
@@ -39,11 +40,12 @@ class Checkpoint(Generic[Region, Point]):
         self._identity = Identity(self._search.parts, self._codec)
         if not self._path.exists():
             return 0.0
-        state = self._read()
+        started, state = perf_counter(), self._read()
         try:
             difference = self._identity.difference(state["problem"], state["solutions"])
             if difference is None:
                 self._restore(state)
+                self._schedule_next(started)
                 return float(state["seconds"])
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise self._refusal(f"does not fit this problem ({error!r})") from error
@@ -56,19 +58,23 @@ class Checkpoint(Generic[Region, Point]):
         if not self._search.tree.planted:
             return
         started = perf_counter()
-        state = self._describe(seconds)
-        document = {"format": _FORMAT, "version": _VERSION, "sha256": digest_of(state), "search": state}
-        with open_output(self._path) as file:
-            file.write(json.dumps(document, separators=(",", ":"), allow_nan=False).encode())
-        self._has_saved, now = True, perf_counter()
-        self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
+        state = canonical(self._describe(seconds))
+        head = {"format": _FORMAT, "version": _VERSION, "sha256": hashlib.sha256(state).hexdigest()}
+        with open_output(self._path) as file:  # in pieces, so that a million nodes become text only once
+            file.writelines([canonical(head).removesuffix(b"}"), b',"search":', state, b"}\n"])
+        self._schedule_next(started)
 
     def set_aside(self, error: ContractError) -> None:
         """Keep a mended search from resuming on what the broken part proved, which may be false."""
-        if self._has_saved:
+        if self._holds_search:
             with suppress(OSError):
                 kept = self._path.replace(f"{self._path}.suspect")
                 error.add_note(f"The checkpoint rests on the same part, so it was moved to {kept}.")
+
+    def _schedule_next(self, started: float) -> None:
+        """Note that the file holds this search, after a save or a load that began at `started`."""
+        self._holds_search, now = True, perf_counter()
+        self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
 
     def _describe(self, seconds: float) -> dict[str, Any]:
         search, encode = self._search, self._codec.encode

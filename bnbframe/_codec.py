@@ -1,5 +1,7 @@
 """Regions, points and hints as strict JSON data. Decoding imports nothing and evaluates nothing."""
 
+import hashlib
+import json
 import math
 from collections.abc import Iterable
 from enum import Enum
@@ -81,6 +83,16 @@ class Codec:
         if array.ndim == 1 and array.dtype == np.float64:
             return numbers
         return {"array": [array.dtype.name, list(array.shape), numbers]}
+
+
+def canonical(data: Any) -> bytes:
+    """JSON data as text with sorted keys and no spaces."""
+    return json.dumps(data, sort_keys=True, separators=(",", ":")).encode()
+
+
+def digest_of(data: Any) -> str:
+    """The SHA-256 of JSON data."""
+    return hashlib.sha256(canonical(data)).hexdigest()
 
 
 def fields_of(item: object) -> dict[str, Any]:

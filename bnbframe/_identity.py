@@ -1,7 +1,6 @@
 """Whether a checkpoint belongs to the problem at hand."""
 
 import hashlib
-import json
 import math
 import pickle
 import random
@@ -13,7 +12,7 @@ import numpy as np
 
 from . import _contracts as contracts
 from ._box import Box
-from ._codec import Codec, fields_of
+from ._codec import Codec, digest_of, fields_of
 from ._errors import InputError
 from ._parts import Parts
 from ._problem import Problem
@@ -95,11 +94,6 @@ class Identity:
         with suppress(Exception):
             return None if callable(attribute) else hashlib.sha256(pickle.dumps(attribute, 4)).hexdigest()
         return None
-
-
-def digest_of(data: Any) -> str:
-    """The SHA-256 of JSON data."""
-    return hashlib.sha256(json.dumps(data, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
 def _agree(number: float, saved: float, round_off: float = 0.0) -> bool:

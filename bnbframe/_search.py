@@ -154,7 +154,7 @@ class Search(Generic[Region, Point]):
     def plant(self) -> None:
         """Bound the root and open it."""
         root, cutoff = self.parts.problem.root(), self.leader.cutoff
-        self.tree.uproot(cutoff)
+        self.tree.uproot()
         self._planted_with = self.leader.best[1], cutoff
         self._now = perf_counter()
         self._admit(root, next(self._bound([root], cutoff)), None, cutoff)

@@ -55,16 +55,16 @@ class Tree(Generic[Region]):
     def __init__(self, tally: Tally, events: Events[Region, Any]) -> None:
         self._fates, self._events = tally.fates, events
         self.open: OpenNodes[Region] = OpenNodes()
-        self.store = self.open._add
+        self.store = self.open._add  # opens a node from `sprout`
         self.taken: dict[int, Node[Region]] = {}
         self.remains: Remains[Region] = Remains()
         self.planted = False
         self.root_bound = -math.inf
         self._last_number = -1
 
-    def uproot(self, cutoff: float) -> None:
+    def uproot(self) -> None:
         """Forget the leaves of a tree without open nodes, and keep only the bound that they prove."""
-        self.root_bound = min(self.bound(), cutoff)
+        self.root_bound = self.bound()
         self.planted = False
         self.remains = Remains()
 

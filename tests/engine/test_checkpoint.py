@@ -66,6 +66,12 @@ def test_a_version_1_file_resumes(path):
     assert brackets_valley(result)
 
 
+def test_the_file_is_strict_json_even_with_infinities(path):
+    solve(Table([math.inf, 1.0]), bounder=Rule(lambda *_: -math.inf), max_nodes=0, checkpoint=path)
+    search = json.loads(path.read_text(), parse_constant=pytest.fail)["search"]
+    assert search["open"][0][:2] == [{"tuple": [0, 2]}, {"float": "-inf"}]
+
+
 def test_a_tighter_tolerance_searches_closed_nodes_again(path):
     problem = Table([100.0, 101.0, 99.0, 100.0], slack=0)
     assert solve(problem, rtol=0.05, checkpoint=path).value == 100
@@ -212,7 +218,7 @@ def test_what_a_broken_bounder_proved_is_not_resumed(path):
 
 
 def test_a_file_cut_anywhere_is_refused(saved):
-    whole = saved.read_bytes()
+    whole = saved.read_bytes().rstrip()
     for length in [*range(0, len(whole), 97), len(whole) - 1]:
         saved.write_bytes(whole[:length])
         with pytest.raises(InputError, match=r"search\.json is truncated"):

@@ -203,6 +203,14 @@ def test_what_a_bounder_learnt_reaches_the_incumbent_and_the_brancher():
     assert seen == [((1, 3), "left", 0.5, 3.0)]
 
 
+def test_a_bounder_may_cut_away_the_best_point_once_it_is_known():
+    def bound(problem, region):
+        return Bound(Loose().bound(problem, region), region=(1, 4) if region == (0, 4) else None)
+
+    result = solve(Table([1.0, *[5.0] * 7]), bounder=Rule(bound))
+    assert (result.value, result.bound, result.certified) == (1, 1, True)
+
+
 def test_a_brancher_learns_the_bounds_of_all_its_children():
     class Learner(Halves):
         def start(self, problem, bounder):

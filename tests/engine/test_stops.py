@@ -1,5 +1,6 @@
 """Limits, observers and Ctrl-C."""
 
+import gc
 import itertools
 import math
 import signal
@@ -136,11 +137,13 @@ def interrupted_at(moment, function):
 
     previous = sys.gettrace()
     sys._getframe().f_trace_opcodes = True  # Python 3.12 wants this before it traces any
+    gc.disable()  # or the interruption may land in a callback of the collector, which swallows it
     sys.settrace(trace)
     try:
         result = function()
     finally:
         sys.settrace(previous)
+        gc.enable()
     return result if next(instructions) > moment else None
 
 
