@@ -20,6 +20,7 @@ _BYTE_ORDER_MARKS = {
 }
 _WESTERN = "cp1252"
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_HANJA = re.compile("[\u4e00-\u9fff\uf900-\ufaff]")
 _SAMPLE = 4096
 
 
@@ -123,5 +124,7 @@ def _likeliest_code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b" ".join(word for word in re.split(rb"[,;\t\r\n]", data) if not word.isascii())
-    best = from_bytes(words, cp_isolation=[_WESTERN, *_CODE_PAGES]).best()
-    return best.encoding if best else _WESTERN
+    matches = from_bytes(words, cp_isolation=[_WESTERN, *_CODE_PAGES])
+    # Most pairs of bytes are valid in cp949, but Korean is seldom written in Chinese characters.
+    likely = (match for match in matches if match.encoding != "cp949" or not _HANJA.search(str(match)))
+    return next((match.encoding for match in likely), _WESTERN)

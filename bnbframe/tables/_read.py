@@ -96,7 +96,7 @@ def read_table(path: FilePath, **options: Unpack[TableOptions]) -> Table:
         for place, (name, values) in enumerate(zip_longest(headers, cells, fillvalue=""), 1)
         if name or any(values)
     }
-    return Table(os.fspath(path), columns, len(rows))
+    return Table(os.fspath(path), columns, len(rows), header.line if header else None)
 
 
 def _parse_decimal(name: str | None) -> str | None:

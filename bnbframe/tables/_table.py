@@ -22,9 +22,10 @@ class Table:
         In the file's order, less those with neither a header nor a value.
     """
 
-    def __init__(self, path: str, columns: dict[int, Column], rows: int) -> None:
+    def __init__(self, path: str, columns: dict[int, Column], rows: int, header_line: int | None) -> None:
         self.path, self.columns = path, tuple(columns.values())
         self._by_place, self._rows = {str(place): column for place, column in columns.items()}, rows
+        self._header_line = header_line
 
     def __len__(self) -> int:
         return self._rows
@@ -48,11 +49,12 @@ class Table:
         advice = "Rename one of them" + (f", or give its number to {flag}." if flag else ".")
         column = self._find(names, advice) or self._by_place.get(names[0])
         if column is None:
+            found = f"Its header, on line {self._header_line}, has" if self._header_line else "It has only"
             raise InputError(
                 f"{self.path} has no column {' or '.join(map(repr, names))}. "
-                f"Its columns are {self._listed()}. "
+                f"{found} {self._listed()}. "
                 + (f"Choose one with {flag}. " if flag else "")
-                + "If those are not its headers, give --header-line."
+                + "If the names are on another line, give --header-line."
             )
         return column
 

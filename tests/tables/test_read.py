@@ -132,7 +132,7 @@ def test_other_columns_show_the_decimal_mark(read, text):
         ("k,x¶1,2¶¶2,NA", {}, "line 4, column 2.*missing"),
         ('k,x,note¶1,2,"¶3,4,"¶5,6,', {}, "line 2.*closing"),
         ("x,k,x¶1,2,3", {}, "column 1.*column 3"),
-        ("k,y¶1,2", {}, "no column 'x'.*'k', 'y'.*--header-line"),
+        ("k,y¶1,2", {}, "no column 'x'.*line 1.*'k', 'y'.*--header-line"),
         ("k,x", {}, "no rows of data"),
         ("", {}, "is empty"),
         ("k,x¶1,2", {"header_line": 9}, "no header on line 9"),
@@ -243,6 +243,7 @@ def test_doubtful_times_are_refused(read, cells, message):
     ("name", "encoding"),
     [
         ("José Müller", "cp1252"),
+        ("张伟和王芳", "gbk"),
         ("Иван Петров", "cp1251"),
         ("山田たろうさん", "cp932"),
         ("김철수 환자", "cp949"),
