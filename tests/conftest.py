@@ -1,6 +1,8 @@
 """Settings and fixtures for every test."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,12 +14,20 @@ os.environ["MPLBACKEND"] = "Agg"
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Compile the kernels once, before the workers start. The tests report it if this fit fails."""
+    example = ROOT / "examples" / "data" / "induction.csv"
+    subprocess.run([sys.executable, "-m", "bnbframe", "identify", example], stdout=subprocess.DEVNULL)
 
 
 @pytest.fixture(scope="session")
