@@ -71,7 +71,9 @@ class Column:
         if not values:
             if is_missing(cell):
                 return math.nan
-            raise self._error(row, "is not a number. Mend it, or write NA for a missing value.")
+            raise self._error(
+                row, "is not a number. Mend it, or write NA. If it is a header, give --header-line."
+            )
         mark = stated or (self._decimal if is_ambiguous(values) else next(iter(values)))
         if mark is None:
             raise self._error(
