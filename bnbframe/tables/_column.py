@@ -46,6 +46,7 @@ class Column:
     """
 
     def __init__(self, header: str, place: int, cells: Sequence[str], origin: Origin) -> None:
+        """Private: a column comes from a `Table`."""
         self.header = header or f"column {place}"
         self.name, self.unit = split_header(self.header)
         self._place, self._cells, self._origin = place, cells, origin

@@ -23,6 +23,7 @@ class Table:
     """
 
     def __init__(self, path: str, columns: dict[int, Column], rows: int, header_line: int | None) -> None:
+        """Private: a table comes from `read_table`."""
         self.path, self.columns = path, tuple(columns.values())
         self._by_place, self._rows = {str(place): column for place, column in columns.items()}, rows
         self._header_line = header_line

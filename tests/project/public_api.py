@@ -94,7 +94,8 @@ def constructor(cls):
     for base, node in our_classes(cls):
         for statement in node.body:
             if defined_name(statement) == "__init__":
-                return f"({arguments(statement, method=True)})"
+                private = (ast.get_docstring(statement) or "").startswith("Private")
+                return "" if private else f"({arguments(statement, method=True)})"
         if attrs.has(base):
             parameters = inspect.signature(base).parameters.values()
             bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
@@ -103,12 +104,13 @@ def constructor(cls):
 
 
 def members(cls, exported):
-    """Those of the class itself and of its private bases. A public base lists its own."""
+    """Those of the class itself and of its private bases, less those that a public base lists."""
     found = {}
+    inherited = {name for base in cls.__mro__[1:] if base.__name__ in exported for name in vars(base)}
     for base, node in our_classes(cls):
         for place, statement in enumerate(node.body if base is cls or base.__name__ not in exported else ()):
             name = defined_name(statement)
-            if name and not name.startswith("_"):
+            if name and not name.startswith("_") and name not in inherited:
                 found.setdefault(
                     name, Entry(name, signature(statement, method=True), doc_of(node.body, place))
                 )
