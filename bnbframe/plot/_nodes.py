@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -111,9 +112,13 @@ def _places(trace: Trace) -> dict[int, float]:
 def _surface(ax: Axes, problem: Problem[Box, Any], root: Box, steps: int) -> None:
     across, up = np.linspace(root.lower, root.upper, steps).T
     heights = np.ma.masked_invalid([[problem.objective(np.array([x, y])) for x in across] for y in up])
-    norm = "log" if spans_decades(heights.compressed().tolist()) else "linear"
-    surface = ax.pcolormesh(across, up, heights, norm=norm, cmap="Greys_r", alpha=0.75, rasterized=True)
-    ax.figure.colorbar(surface, ax=ax, label="objective")
+    finite = sorted(heights.compressed().tolist())
+    shown = finite[: math.ceil(0.95 * len(finite))]  # a pole at an edge would take up the whole scale
+    norm, top = "log" if spans_decades(shown) else "linear", max(shown, default=None)
+    surface = ax.pcolormesh(
+        across, up, heights, norm=norm, vmax=top, cmap="Greys_r", alpha=0.6, rasterized=True
+    )
+    ax.figure.colorbar(surface, ax=ax, label="objective", extend="max")
 
 
 def _corners(box: Box) -> list[tuple[float, float]]:
