@@ -52,6 +52,7 @@ class Op(IntEnum):
     RECIPROCAL = auto()
     EXPIT = auto()
     EXPREL = auto()
+    EXPREL_SLOPE = auto()
     SIN = auto()
     COS = auto()
     ARCTAN = auto()
@@ -62,3 +63,14 @@ class Op(IntEnum):
 # next: 0 for a single value, which fills its block. `plan` and `extra` are where the step's tables start.
 _FIELDS = "op length terms plan extra out out_stride a a_stride b b_stride c c_stride"
 STEP = np.dtype([(name, np.int64) for name in _FIELDS.split()])
+
+# A row of the table of columns: where the column lies, its number of terms, then the number of each.
+START, STRIDE, COUNT, NUMBERS = range(4)
+
+# Matrices with one row per column of A, and as many entries as A has rows.
+CENTERS, ERRORS, BASIS, WEIGHTED, SLOPES, EXTRA = range(6)
+ROW_WEIGHTS, RESIDUAL, SPARE = range(3)  # the rows of EXTRA
+TRIANGLE, INVERSE, UNCERTAINTY, FOLLOWER, VECTORS = range(5)  # square matrices
+
+# What `project` reports: these, then the Gauss-Newton step and each side's share of the bound's loss.
+BOUND, AT_CENTER, ESTIMATE, STEP_TO_BEST = range(4)

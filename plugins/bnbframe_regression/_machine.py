@@ -9,9 +9,9 @@ import numpy as np
 from bnbframe import InputError
 
 from . import _plans
-from ._layout import CENTER, HIGH, LANES, LOW, SCRATCH, STEP, TERMS, Floats, Integers, Op
+from ._layout import CENTER, HIGH, LANES, LOW, REMAINDER, SCRATCH, STEP, TERMS, Floats, Integers, Op
 from ._plans import Terms
-from ._tracing.graph import Entry, Tape
+from ._tracing.graph import Entry, Node, Tape
 
 MAX_BYTES = 8 << 30
 
@@ -85,7 +85,16 @@ class Machine:
             extreme = ~(np.abs(values) <= 2.0**500)
             if np.isfinite(values[extreme]).any():
                 raise InputError("A constant exceeds 1e150 in magnitude. Rescale the data.")
-            rows[:, 0][extreme], rows[:, CENTER // LANES][extreme] = math.inf, 0.0
+            rows[:, REMAINDER // LANES][extreme], rows[:, CENTER // LANES][extreme] = math.inf, 0.0
+
+
+def values_of(node: Node) -> Floats:
+    """The entries of a node that depends on no variable; NaN where they are undefined."""
+    if node.op is Op.CONSTANT:
+        return np.array(node.data)
+    machine = Machine(Tape.record([node]), 0, 1, at_point=True)
+    low, center, high = (machine.read(machine.outputs[0], row) for row in (LOW, CENTER, HIGH))
+    return np.where(np.isfinite(low) & np.isfinite(high), center, low + high)
 
 
 class _Program:

@@ -4,6 +4,8 @@ import math
 from abc import abstractmethod
 from typing import Any, Self, final
 
+import numpy as np
+
 from bnbframe import InputError
 
 from ._nonlinearity import Nonlinearity
@@ -28,7 +30,9 @@ class _HillCurve(Nonlinearity):
 
     def inverse(self, y: Any, gamma: Any, emax: Any, e0: Any) -> Any:
         effect = self._effect(y, e0)
-        return (effect / (emax - effect)) ** (1 / gamma)
+        # In logarithms its Taylor models are quicker and tighter than those of a quotient to a power.
+        with np.errstate(divide="ignore"):
+            return np.exp((np.log(effect) - np.log(emax - effect)) / gamma)
 
     def usable(self, y: Array) -> Mask:
         low, high = self._baselines()

@@ -25,7 +25,7 @@ def _image(memory: Floats, op: int, start: Lanes, end: Lanes, error: float) -> t
     low, high = down(low, error + 2 * UNIT), up(high, error + 2 * UNIT)
     low = where((start == 0.0) | (abs(start) == inf), low, minimum(low, HUGE) - underflow)
     high = where((end == 0.0) | (abs(end) == inf), high, maximum(high, -HUGE) + underflow)
-    if op == Op.EXP or op == Op.EXPIT or op == Op.EXPREL:
+    if op == Op.EXP or op == Op.EXPIT or op == Op.EXPREL or op == Op.EXPREL_SLOPE:
         low = maximum(low, 0.0)
     return low, minimum(high, 1.0 if op == Op.EXPIT else inf)
 
@@ -55,8 +55,8 @@ def compose(memory: Floats, plans: Integers, at: int, out: int, a: int, op: int,
     elif op == Op.EXPIT:
         hull = minimum(low, down(value, LOOSE)), maximum(high, up(value, LOOSE) + TINY)
         rest = series.logistic(memory, degree, x, hull[0], hull[1], reach)
-    elif op == Op.EXPREL:
-        rest = series.relative_exponential(memory, degree, x, maximum(x, end), reach)
+    elif op == Op.EXPREL or op == Op.EXPREL_SLOPE:
+        rest = series.relative_exponential(memory, degree, 0 if op == Op.EXPREL else 1, x, maximum(x, end), reach)
     elif op == Op.SIN or op == Op.COS:
         rest = series.wave(memory, degree, op, x, reach)
     elif op == Op.ARCTAN or op == Op.ARCSINH:

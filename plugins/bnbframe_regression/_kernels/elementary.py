@@ -44,6 +44,16 @@ def _log(x: Lanes) -> Lanes:
 
 
 @inline
+def _exprel_slope(x: float) -> float:
+    if abs(x) > 2:
+        return inf if x > 700 else (math.exp(x) - math.expm1(x) / x) / x
+    series = 1.0  # of positive terms on either side
+    for k in range(26, 0, -1):
+        series = 1 + series * abs(x) / (k + 2) * ((k + 1) / k if x > 0 else 1.0)
+    return series / 2 * math.exp(min(x, 0.0))
+
+
+@inline
 def _from_library(op: int, x: float) -> float:
     if op == Op.EXPM1:
         return math.expm1(x)
@@ -51,6 +61,8 @@ def _from_library(op: int, x: float) -> float:
         return math.log1p(x)
     if op == Op.EXPREL:
         return 1.0 if x == 0 else inf if x == inf else math.expm1(x) / x
+    if op == Op.EXPREL_SLOPE:
+        return _exprel_slope(x)
     if op == Op.SIN:
         return math.sin(x)
     if op == Op.COS:
@@ -64,7 +76,7 @@ def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
     if not (op == Op.EXP or op == Op.EXPIT or op == Op.LOG or op == Op.SQRT or op == Op.RECIPROCAL):
         for at in range(start, start + rows * LANES):
             memory[at] = _from_library(op, memory[at])
-        return 18 * UNIT  # assumes 8 ulp of the C library
+        return 64 * UNIT if op == Op.EXPREL_SLOPE else 18 * UNIT  # assumes 8 ulp of the C library
     for at in range(start, start + rows * LANES, LANES):
         x = load(memory, at)
         if op == Op.EXP:

@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast-math: the error bounds count on IEEE arithmetic. Kernels allocate nothing, so they go without
 # numba's reference counting, which would cost more than their arithmetic.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True, "no_cfunc_wrapper": True}
 
 
 def _digest_of_sources() -> str:
@@ -24,14 +24,18 @@ def _digest_of_sources() -> str:
 _DIGEST = _digest_of_sources()
 
 
-def inner(function: Function) -> Function:
+def inner(function: Function, **options: bool) -> Function:
     """A function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    compiled: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    # Numba would compile it afresh for each constant argument.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(numba.types.unliteral, kinds)), named)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """An `inner` function that is always compiled into its caller."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return inner(function, forceinline=True)
 
 
 def kernel(function: Function) -> Function:

@@ -71,21 +71,25 @@ def logistic(memory: Floats, degree: int, x: Lanes, low: Lanes, high: Lanes, rea
 
 
 @inner
-def relative_exponential(memory: Floats, degree: int, x: Lanes, top: Lanes, reach: Lanes) -> Lanes:
-    """The k-th weight of exprel is ∫ t**k exp(x t) dt / k! over [0, 1]. The argument is at most `top`."""
-    growth, series = exp(x), spread(1.0)
-    for power in range(_EXPREL_TERMS, 0, -1):  # near 0, a series for each weight times (k + 1)! exp(-x)
-        series = fma(series * x, -1 / (power + 2), 1.0)
-        if power <= degree:
-            store(memory, WEIGHTS + power * LANES, series)
+def relative_exponential(memory: Floats, degree: int, order: int, x: Lanes, top: Lanes, reach: Lanes) -> Lanes:
+    """Of exprel, whose k-th weight is ∫ t**k exp(x t) dt / k! over [0, 1], or for `order` 1 of its derivative.
+
+    The argument is at most `top`.
+    """
+    growth, series, last = exp(x), spread(1.0), degree + order
+    for k in range(_EXPREL_TERMS, 0, -1):  # near 0, a series for each weight times (k + 1)! exp(-x)
+        series = fma(series * x, -1 / (k + 2), 1.0)
+        if k <= last:
+            store(memory, WEIGHTS + k * LANES, series)
     weight, factor = load(memory, VALUES), 1.0
-    for power in range(1, degree + 1):  # elsewhere, integration by parts is stable
-        factor /= power
+    for k in range(1 + order, last + 1):  # elsewhere, integration by parts is stable
+        factor /= k
         weight = (growth * factor - weight) / x
-        near = load(memory, WEIGHTS + power * LANES) * growth * (factor / (power + 1))
-        store(memory, WEIGHTS + power * LANES, where(abs(x) <= 4.0, near, weight))
-    largest = exp(maximum(top, 0.0)) * (factor / (degree + 1) / (degree + 2))
-    return raised(reach, degree + 1) * minimum(where(top < 0.0, raised(-1.0 / top, degree + 2), inf), largest)
+        near = load(memory, WEIGHTS + k * LANES) * growth * (factor / (k + 1))
+        store(memory, WEIGHTS + (k - order) * LANES, where(abs(x) <= 4.0, near, weight) * (k if order else 1))
+    largest = exp(maximum(top, 0.0)) * (factor / (last + 1) / (last + 2))
+    largest = minimum(where(top < 0.0, raised(-1.0 / top, last + 2), inf), largest)
+    return raised(reach, degree + 1) * largest * (last + 1 if order else 1)
 
 
 @inner

@@ -1,0 +1,93 @@
+"""Functions that NumPy lacks. Each takes plain numbers, and also what a `Regression` passes to its matrix."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnbframe import InputError
+
+from ._layout import Floats, Op
+from ._machine import values_of
+from ._tracing import formulas
+from ._tracing.derivative import differentiate
+from ._tracing.expression import of_node
+from ._tracing.graph import Node, Tape, constant
+from ._tracing.traced import Traced, apply, expression_of
+
+
+def exprel(z: Any) -> Any:
+    """(exp(z) − 1) / z, and 1 at z = 0.
+
+    With it, a difference of two exponentials stays well defined where their rates meet.
+
+    Examples
+    --------
+    >>> exprel(np.array([0.0, 1.0]))
+    array([1.        , 1.71828183])
+    """
+    if isinstance(z, Traced):
+        return apply(formulas.FORMULAS["exprel"], z)
+    z = np.asarray(z, dtype=float)
+    with np.errstate(invalid="ignore"):
+        return np.where(z == 0, 1.0, np.where(z == np.inf, z, np.expm1(z) / z))[()]
+
+
+def derivative(function: Callable[[Any], Any], at: Any) -> Any:
+    """The derivative of an elementwise `function` at each entry of `at`; NaN where there is none.
+
+    Examples
+    --------
+    >>> derivative(lambda y: y**3, np.array([1.0, 2.0]))
+    array([ 3., 12.])
+    """
+    given = expression_of(at)
+    seed = formulas.add(given.full_node(), formulas.ZERO)  # a node of its own, which nothing folds away
+    result = expression_of(function(Traced(of_node(seed, given.shape))))
+    shape = np.broadcast_shapes(result.shape, given.shape)
+    slope = of_node(differentiate(result.node(shape), seed), shape)
+    node = slope.full_node()
+    return Traced(slope) if Tape.record([node]).entries[-1].varies else values_of(node).reshape(shape)
+
+
+def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
+    """A first-order lag of a signal: y[k + 1] = a y[k] + (1 − a) signal[k], with a = exp(−rate) and y[0] = 0.
+
+    Parameters
+    ----------
+    signal
+        The input during each step, shape (steps,). It may not depend on a parameter.
+    rate
+        One positive number, per step.
+    at
+        Where to read y, from 0 to the number of steps. Between whole numbers y is linear.
+
+    Examples
+    --------
+    >>> lag([1.0, 1.0], np.log(2), at=[0, 1, 1.5, 2])
+    array([0.   , 0.5  , 0.625, 0.75 ])
+    """
+    samples, positions = np.asarray(signal, dtype=float), np.asarray(at, dtype=float)
+    if samples.ndim != 1 or not samples.size or not np.isfinite(samples).all() or np.size(rate) != 1:
+        raise InputError("lag needs one rate, and a signal that is a flat, non-empty array of finite numbers.")
+    if not ((positions >= 0) & (positions <= len(samples))).all():
+        raise InputError(f"lag can be read only from 0 to the length of its signal, {len(samples)}.")
+    if not isinstance(rate, Traced) or not positions.size:
+        return _plain_lag(samples, rate, positions) if positions.size else positions
+
+    order = np.argsort(positions, axis=None, kind="stable")
+    pole, rising = formulas.exp(formulas.negative(rate.expression.full_node())), positions.ravel()[order]
+    rise, fall = (
+        Node(Op.LAG, len(rising), (pole, constant(np.maximum(part, 0)), constant(rising)))
+        for part in (samples, -samples)
+    )
+    filtered = formulas.subtract(rise, fall) if (samples < 0).any() else rise
+    return Traced(of_node(filtered, rising.shape))[np.argsort(order).reshape(positions.shape)]
+
+
+def _plain_lag(samples: Floats, rate: float, positions: Floats) -> Any:
+    from scipy.signal import lfilter
+
+    filtered = lfilter([0.0, -np.expm1(-rate)], [1.0, -np.exp(-rate)], np.append(samples, 0.0))
+    return np.interp(positions, np.arange(len(filtered)), filtered)

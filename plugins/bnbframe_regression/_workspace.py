@@ -1,0 +1,152 @@
+"""The memory in which one thread evaluates and bounds a regression problem."""
+
+import itertools
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _plans
+from ._layout import (
+    CENTER,
+    CENTERS,
+    EXTRA,
+    INVERSE,
+    LANES,
+    NUMBERS,
+    RESIDUAL,
+    SLOPES,
+    STEP_TO_BEST,
+    TERMS,
+    VECTORS,
+    Floats,
+    Integers,
+)
+from ._machine import Machine, Slot, aligned_zeros, blocks
+from ._tracing.graph import Tape
+
+OPTIONS = np.array([4, 1, 1, 0, 30, 1, 1e-3, 1e-3, 1, 0, 1.0])
+
+
+class Monomials(NamedTuple):
+    """All monomials up to one degree more than the models', in the order of `_plans.Terms`, from 1."""
+
+    numbers: dict[_plans.Monomial, int]
+    powers: Integers
+    """For each its powers, its degree, and whether it is a square."""
+    shifts: Integers
+    """The number of δ_side times each monomial of the models."""
+
+
+@cache
+def monomials(sides: int, degree: int) -> Monomials:
+    choices = itertools.combinations_with_replacement(range(sides + 1), degree + 1)
+    every = _plans.union(tuple(tuple(choice.count(side) for side in range(sides)) for choice in choices))
+    numbers = {powers: number for number, powers in enumerate(every)}
+    table = [(*powers, sum(powers), all(power % 2 == 0 for power in powers)) for powers in every]
+    kept = every[: math.comb(sides + degree, degree)]
+    shifts = [[numbers[(*p[:side], p[side] + 1, *p[side + 1 :])] for p in kept] for side in range(sides)]
+    return Monomials(numbers, np.array(table, np.int64), np.array(shifts, np.int64).reshape(sides, len(kept)))
+
+
+class _Workspace:
+    """For a tape whose outputs are the columns of X, then b, then the scale."""
+
+    def __init__(self, tape: Tape, sides: int, degree: int, at_point: bool) -> None:
+        self.machine = Machine(tape, sides, degree, at_point)
+        self._monomials = monomials(sides, degree)
+        outputs = self.machine.outputs
+        self._sides, self._count, self._rows = sides, len(outputs) - 1, outputs[0].length
+        self._columns = np.zeros((len(outputs), NUMBERS + self._monomials.shifts.shape[1]), np.int64)
+        for row, slot in zip(self._columns, outputs, strict=True):
+            numbers = (self._monomials.numbers[powers] for powers in slot.terms)
+            row[: NUMBERS + len(slot.terms)] = slot.start, slot.stride, len(slot.terms), *numbers
+        width = max(-(-self._count // 4) * 4, sides + 1)
+        self._tall = _zeros(EXTRA + 1, width, blocks(self._rows) * LANES)
+        self._square = _zeros(VECTORS + 1, width, width)
+
+
+class PointWorkspace(_Workspace):
+    """Solves the linear problem at a point. The properties describe the latest one, if its value is finite."""
+
+    def __init__(self, tape: Tape, units: Floats) -> None:
+        from ._kernels.arrays import INFINITESIMAL
+        from ._kernels.point import fit_at_point
+
+        super().__init__(tape, len(units), 1, at_point=True)
+        self._fit, self._units, self._steps = fit_at_point, units, units * INFINITESIMAL
+        self._latest = b"none"
+        self.value = self.error = math.inf
+
+    def move_to(self, point: Floats) -> None:
+        if (key := point.tobytes()) != self._latest:
+            self._latest = b"none"
+            self.machine.run(point, self._units)
+            self.value, self.error = self._fit(
+                self.machine.memory, self._columns, self._rows, self._sides, self._tall, self._square
+            )
+            self._latest = key
+
+    @property
+    def coefficients(self) -> Floats:
+        return self._square[INVERSE, self._count - 1, : self._count - 1].copy()
+
+    @property
+    def residuals(self) -> Floats:
+        return self._tall[EXTRA, RESIDUAL, : self._rows].copy()
+
+    @property
+    def reduced_jacobian(self) -> Floats:
+        """Of the residuals, as x follows the point."""
+        return self._tall[SLOPES, : self._sides, : self._rows].T / self._steps
+
+    @property
+    def jacobian(self) -> Floats:
+        """Of the residuals, with x held."""
+        *columns, scale = self.machine.outputs
+        x = [*self.coefficients, 1.0]
+        slopes = sum(factor * self._slopes(slot) for factor, slot in zip(x, columns, strict=True))
+        return np.asarray(self.scale * slopes + (self.columns @ x)[:, None] * self._slopes(scale))
+
+    @property
+    def scale(self) -> float:
+        return float(self.machine.memory[self.machine.outputs[-1].start + CENTER])
+
+    @property
+    def target_norm(self) -> float:
+        """Of b, scaled."""
+        return self.scale * float(np.linalg.norm(self._tall[CENTERS, self._count - 1]))
+
+    def _slopes(self, slot: Slot) -> Floats:
+        slopes = np.zeros((slot.length, self._sides))
+        for term, powers in enumerate(slot.terms):
+            slopes[:, powers.index(1)] = self.machine.read(slot, TERMS + term * LANES)
+        return slopes / self._steps
+
+    @property
+    def columns(self) -> Floats:
+        return self._tall[CENTERS, : self._count, : self._rows].T.copy()
+
+
+class BoxWorkspace(_Workspace):
+    def __init__(self, tape: Tape, sides: int, degree: int) -> None:
+        from ._kernels.projection import project
+
+        super().__init__(tape, sides, degree, at_point=False)
+        self._project = project
+        self._models = _zeros(3, self._count, blocks(len(self._monomials.powers) * self._count + 4) * LANES)
+
+    def project(self, lower: Floats, upper: Floats, cutoff: float) -> Floats:
+        """One report for each pair of corners."""
+        run, project, (_, powers, shifts) = self.machine.run, self._project, self._monomials
+        fixed = self.machine.memory, self._columns, self._rows, powers, shifts, self._tall, self._square
+        reports = np.zeros((len(lower), STEP_TO_BEST + 2 * self._sides))
+        for low, high, report in zip(lower, upper, reports, strict=True):
+            run(low, high)
+            project(*fixed, self._models, cutoff, report, OPTIONS)
+        return reports
+
+
+def _zeros(*shape: int) -> Floats:
+    return aligned_zeros(math.prod(shape)).reshape(shape)
