@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from bnbframe import BnbError, InputError, SearchOptions, Status, solve
+from bnbframe import BnbError, InputError, SearchOptions, Status
 from bnbframe_regression import Regression
 
 from ._data import Data
@@ -91,7 +91,7 @@ def identify(
 
 def fit_one_step(one_step: OneStep, search: SearchOptions) -> WienerFit:
     data, problem = one_step.data, one_step.regression()
-    result = solve(problem, **search)
+    result = problem.search(**search)
     if result.status is Status.INFEASIBLE:
         raise InputError(
             f"Nowhere in the box {box_of(data.nonlinearity)} does {type(data.nonlinearity).__name__} have an "
