@@ -1,14 +1,17 @@
 """The nonlinearities that ship with the package, and their names in commands and files."""
 
+# ruff: noqa: RUF012 (`bounds` is replaced, never changed in place)
+
 import math
 from typing import Any, Self, final
 
 import numpy as np
 
+from bnbframe import InputError
 from bnbframe_regression import exprel
 
 from ._hill import Hill, RisingHill
-from ._nonlinearity import Nonlinearity
+from ._nonlinearity import Nonlinearity, box_of
 from ._types import Array, Mask
 
 
@@ -173,6 +176,12 @@ class Kink(Nonlinearity):
         return y + (1 / slope - 1) * np.minimum(y - corner, 0)
 
     def bind(self, y: Array) -> Self:
+        (flattest, steepest), (first, last) = box_of(self).values()
+        if flattest < steepest and (y.min() >= last or y.max() <= first):
+            raise InputError(
+                f"The outputs, {y.min():g} to {y.max():g}, lie on one side of the corner, so the slope "
+                "cannot be identified. Give `corner` a value or a range among them."
+            )
         return self.narrow("slope", above=0)
 
 
@@ -189,3 +198,8 @@ CATALOG: dict[str, type[Nonlinearity]] = {
     "kink": Kink,
     "linear": Linear,
 }
+
+
+def is_shipped(nonlinearity: Nonlinearity) -> bool:
+    """Ours are monotone and stay in their domain on any box that `bind` accepts, so no fit probes them."""
+    return type(nonlinearity) in CATALOG.values()

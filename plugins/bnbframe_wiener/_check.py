@@ -10,7 +10,14 @@ from bnbframe_regression import ProjectionBound, Regression, enclose, exact
 
 from ._data import Data
 from ._experiments import as_outputs
-from ._inspection import apply, probes, require_monotone, round_trip_fault, valid_inverse
+from ._inspection import (
+    apply,
+    probes,
+    require_effective_parameters,
+    require_monotone,
+    round_trip_fault,
+    valid_inverse,
+)
 from ._nonlinearity import Nonlinearity, bind_to, box_of
 from ._one_step import OneStep
 from ._types import Array, Parameters, Range
@@ -55,6 +62,7 @@ def check_nonlinearity(nonlinearity: Nonlinearity, y: ArrayLike | None = None, *
         require_monotone(nonlinearity, parameters)
         if fault := round_trip_fault(nonlinearity, usable, parameters):
             raise InputError(fault)
+    require_effective_parameters(nonlinearity, usable, offset=False)
     for normalize in (False, True):
         problem = OneStep.of(data, order=1, delay=0, offset=False, normalize=normalize).regression()
         _check_bounds(problem, random)

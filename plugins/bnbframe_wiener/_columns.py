@@ -18,6 +18,7 @@ _JITTER = 0.25  # of the period: time stamps are often rounded, while a lost row
 
 def read_signals(table: Table, inputs: Sequence[str], output: str | None, skip: bool) -> tuple[Array, Array]:
     """u and y. A column that was not named is taken only if there is no other candidate."""
+    _announce_recording(table)
     us = [table.column(name, flag="--input") for name in inputs]
     ys = [] if output is None else [table.column(output, flag="--output")]
     time = table.find(*_TIME)
@@ -26,8 +27,26 @@ def read_signals(table: Table, inputs: Sequence[str], output: str | None, skip: 
     us, ys = _completed(table, us, ys, [column for column in table.columns if column not in [time, *us, *ys]])
     if len({id(column) for column in us + ys}) < len(us + ys):
         raise InputError("--input and --output name one column twice.")
-    u = np.column_stack([column.numbers(allow_missing=skip) for column in us])
-    return u, ys[0].numbers(allow_missing=skip)
+    return np.column_stack([_samples(column, skip) for column in us]), _samples(ys[0], skip)
+
+
+def _samples(column: Column, skip: bool) -> Array:
+    samples = column.numbers(allow_missing=True)
+    for row in () if skip else np.flatnonzero(np.isnan(samples)):
+        raise InputError(
+            f"{column.where(row)}: the value is missing. To fit around such rows, use --missing skip."
+        )
+    return samples
+
+
+def _announce_recording(table: Table) -> None:
+    bis = table.find("bis", "BIS/BIS")
+    if bis is not None and not bis.numbers(allow_missing=True).min(initial=1) > 0:
+        warnings.warn(
+            f"{table.path}: BIS drops out, as in a real recording. `bnbframe patient` is made for those.",
+            BnbWarning,
+            stacklevel=2,
+        )
 
 
 def _completed(

@@ -8,6 +8,7 @@ import numpy as np
 
 from bnbframe import InputError
 
+from ._catalog import is_shipped
 from ._experiments import Experiment, Missing, Signals, as_experiments
 from ._inspection import probes, require_monotone
 from ._nonlinearity import Nonlinearity, bind_to, ranges_of
@@ -37,7 +38,7 @@ class Data:
         measured = outputs[within(outputs, limits)]
         _require_signals(inputs, measured)
         bound = bind_to(nonlinearity, measured)
-        for parameters in probes(bound):
+        for parameters in () if is_shipped(bound) else probes(bound):
             require_monotone(bound, parameters)
         position = np.concatenate([np.arange(len(experiment.y)) for experiment in experiments])
         usable = np.concatenate([_usable(bound, experiment.y, limits) for experiment in experiments])
@@ -64,9 +65,9 @@ def within(y: Array, saturation: Range) -> Mask:
 def _require_signals(inputs: Array, measured: Array) -> None:
     if len(measured) < 2:
         raise InputError(f"Too few samples: {len(measured)} outputs are neither missing nor saturated.")
-    if np.ptp(measured) == 0:
+    if measured.min() == measured.max():
         raise InputError(f"The output is constant ({measured[0]:g}), so it shows nothing of the system.")
-    for silent in np.flatnonzero(~np.nan_to_num(inputs).any(axis=0)):
+    for silent in (~(np.abs(inputs) > 0).any(axis=0)).nonzero()[0]:
         which = "The input" if inputs.shape[1] == 1 else f"Input {silent + 1}"
         raise InputError(f"{which} is all zero, so its effect cannot be identified.")
 

@@ -8,9 +8,11 @@ import numpy as np
 from bnbframe import BnbWarning
 from bnbframe_regression import Regression
 
-from ._evaluation import Evaluation
-from ._inspection import apply, outside_domain, probes, round_trip_fault, valid_inverse
-from ._model import WienerModel
+from ._catalog import is_shipped
+from ._evaluation import evaluate
+from ._filter import all_pole
+from ._inspection import apply, probes, round_trip_fault, valid_inverse
+from ._model import WienerModel, output_of
 from ._nonlinearity import box_of
 from ._one_step import OneStep
 from ._rows import describe_left_out
@@ -26,14 +28,17 @@ def announce(notes: Iterable[str]) -> None:
         warnings.warn(note, BnbWarning, stacklevel=3)
 
 
-def one_step_notes(
-    one_step: OneStep, problem: Regression, point: Array, model: WienerModel, evaluation: Evaluation
-) -> Iterator[str]:
-    y, _ = one_step.outputs()
+def one_step_notes(one_step: OneStep, problem: Regression, point: Array, model: WienerModel) -> Iterator[str]:
+    y, _ = one_step.outputs
     if one_step.rows.left_out:
         yield describe_left_out(one_step.rows.left_out, len(one_step.rows.at))
-    yield from _inverse_notes(model, y)
-    if len(problem.dependent):
+    if not is_shipped(model.nonlinearity) and (
+        fault := round_trip_fault(model.nonlinearity, y, model.parameters)
+    ):
+        yield fault
+    if any(entry < one_step.structure.n for entry in problem.dependent):
+        yield "alpha is not identifiable: the order is too high. The terms that repeat others are set to 0."
+    if any(entry >= one_step.structure.n for entry in problem.dependent):
         yield (
             "beta is not identifiable: the input varies too little to tell its lags"
             f"{' and the offset' * one_step.structure.offset} apart, as with a step. The terms that repeat "
@@ -47,7 +52,7 @@ def one_step_notes(
     if flat := problem.unidentifiable(point):
         yield f"The data do not pin down {' and '.join(flat)}: other values fit within the tolerance."
     yield from _stability_notes(model)
-    yield from _noise_notes(evaluation, float(np.ptp(y)))
+    yield from _noise_notes(one_step, model)
 
 
 def refined_notes(model: WienerModel, free: Mapping[str, Range], converged: bool) -> Iterator[str]:
@@ -67,17 +72,6 @@ def _edge_note(name: str, value: float, ends: Range) -> str:
     )
 
 
-def _inverse_notes(model: WienerModel, y: Array) -> Iterator[str]:
-    nonlinearity = model.nonlinearity
-    if count := outside_domain(nonlinearity, apply(nonlinearity.inverse, y, model.parameters)).sum():
-        yield (
-            f"At the optimum {count} outputs map to a c outside the domain {nonlinearity.domain}, so the "
-            "model cannot reproduce them. Narrow the bounds."
-        )
-    if fault := round_trip_fault(nonlinearity, y, model.parameters):
-        yield fault
-
-
 def _shrinks(model: WienerModel, y: Array, name: str) -> bool:
     """Whether c varies less at the optimum than with `name` inside its range."""
     inside = model.parameters | {name: probes(model.nonlinearity, 1)[0][name]}
@@ -91,13 +85,31 @@ def _stability_notes(model: WienerModel) -> Iterator[str]:
         yield f"The model is unstable: a pole has the magnitude {radius:.6g}, so a long simulation diverges."
 
 
-def _noise_notes(evaluation: Evaluation, output_range: float) -> Iterator[str]:
-    errors = evaluation.prediction.errors
-    jitter = np.abs(np.diff(errors[np.isfinite(errors)]))
-    symptoms = []
-    if len(jitter) and np.median(jitter) > _NOISY * output_range:
-        symptoms.append(f"the data look noisy (one-step RMSE {evaluation.prediction.rmse:.2g})")
-    if not evaluation.simulation.percent >= _POOR_PERCENT:
+def _suspicions(one_step: OneStep, model: WienerModel) -> tuple[bool, bool]:
+    """Whether the data look noisy, and whether a free run may be poor; far quicker than `evaluate`.
+
+    On consecutive rows, a free run from the measured state misses c by the filtered one-step errors.
+    """
+    (y, lags), at = one_step.outputs, one_step.rows.at
+    c = apply(model.nonlinearity.inverse, y, model.parameters)[lags]
+    errors = c @ [1.0, *model.alpha] - one_step.past_inputs @ model.beta.ravel() - model.offset
+    measured = y[lags[:, 0]]
+    outputs = output_of(model, np.concatenate([c[:, 0] - errors, c[:, 0] - all_pole(model.alpha, errors)]))
+    with np.errstate(all="ignore"):
+        predicted, simulated = outputs.reshape(2, -1) - measured
+        jitters = np.abs(predicted[1:] - predicted[:-1]) > _NOISY * (y.max() - y.min())
+        spread = measured - measured.sum() / len(at)
+        follows = simulated @ simulated <= (1 - _POOR_PERCENT / 100) ** 2 * (spread @ spread)
+    return bool(2 * jitters.sum() > len(jitters)), not (follows and at[-1] - at[0] < len(at))
+
+
+def _noise_notes(one_step: OneStep, model: WienerModel) -> Iterator[str]:
+    noisy, may_drift = _suspicions(one_step, model)
+    if not (noisy or may_drift):
+        return
+    evaluation = evaluate(model, one_step.data.experiments)
+    symptoms = [f"the data look noisy (one-step RMSE {evaluation.prediction.rmse:.2g})"] * noisy
+    if evaluation.simulation.percent < _POOR_PERCENT:
         symptoms.append(f"the model simulates poorly (free-run fit {evaluation.simulation.percent:.3g} %)")
     if symptoms:
         yield (

@@ -26,7 +26,7 @@ class Score:
         The model's output and the measured less that, one value per sample, several experiments end to
         end. An error is NaN where the sample is not scored, and infinite where a free run has no output.
     rmse
-        The root mean square error, in the output's unit.
+        The root mean square error, in the output's unit; NaN if no sample is scored.
     percent
         100 (1 − rmse / the output's standard deviation): 100 is exact, and 0 is no better than the mean.
     """
@@ -77,8 +77,6 @@ def evaluate(model: WienerModel, experiments: Sequence[Experiment], warmup: int 
     y = np.concatenate([experiment.y for experiment in experiments])
     free_runs = [free_run(model, experiment, warmup) for experiment in experiments]
     c, scored = (np.concatenate(part) for part in zip(*free_runs, strict=True))
-    if not scored.any():
-        raise InputError("Too few samples: none is left to score once the model's state has been set.")
     predicted = np.concatenate([model.predict(each.u, each.y, missing="skip") for each in experiments])
     simulated = output_of(model, c)
     return Evaluation(score(simulated, y, scored), score(predicted, y, scored & ~np.isnan(predicted)))
@@ -87,7 +85,7 @@ def evaluate(model: WienerModel, experiments: Sequence[Experiment], warmup: int 
 def score(output: Array, y: Array, scored: Mask) -> Score:
     errors = np.where(scored, np.where(np.isnan(output), np.inf, y - output), np.nan)
     if not scored.any():
-        return Score(output, errors, math.inf, -math.inf)
+        return Score(output, errors, math.nan, math.nan)
     with np.errstate(all="ignore"):
         rmse = np.sqrt(np.mean(errors[scored] ** 2))
         return Score(output, errors, float(rmse), float(100 * (1 - rmse / y[scored].std())))

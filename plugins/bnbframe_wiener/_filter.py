@@ -9,11 +9,11 @@ def all_pole(alpha: Array, forcing: Array) -> Array:
     """c with c(k) + Σ alpha_i c(k − i) = forcing(k) and c = 0 before k = 0, for each column of `forcing`.
 
     The recursion is a banded triangular system. LAPACK solves it as fast as scipy.signal would, which
-    takes a second to import.
+    takes a second to import; numba loads scipy.linalg anyway.
     """
     from scipy.linalg.lapack import dtbtrs
 
-    bands = np.tile(np.concatenate([[1.0], alpha]), (len(forcing), 1)).T
+    bands = np.full((len(forcing), 1 + len(alpha)), [1.0, *alpha]).T
     solution, _ = dtbtrs(bands, forcing.reshape(len(forcing), -1), uplo="L", diag="U")
     return np.reshape(solution, forcing.shape)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, final
@@ -107,7 +108,10 @@ class WienerFit:
         The free run's initial state is estimated: from the whole experiment, or from its first `warmup`
         samples, which are then not scored.
         """
-        return evaluate(self.model, self._data(u, y, missing), warmup)
+        evaluation = evaluate(self.model, self._data(u, y, missing), warmup)
+        if (u is not None or warmup is not None) and math.isnan(evaluation.simulation.rmse):
+            raise InputError("Too few samples: none is left to score once the model's state has been set.")
+        return evaluation
 
     def refine(
         self,

@@ -1,5 +1,7 @@
 """The falling and the rising Hill curve."""
 
+# ruff: noqa: RUF012 (`bounds` is replaced, never changed in place)
+
 import math
 from abc import abstractmethod
 from typing import Any, Self, final

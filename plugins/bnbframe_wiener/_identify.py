@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from typing import Unpack
 
-import numpy as np
-
 from bnbframe import BnbError, InputError, SearchOptions, Status
 from bnbframe_regression import Regression
 
 from ._data import Data
 from ._diagnosis import announce, one_step_notes
-from ._evaluation import evaluate
 from ._experiments import Missing, Signals
 from ._fit import WienerFit
 from ._model import WienerModel
@@ -106,9 +103,7 @@ def fit_one_step(one_step: OneStep, search: SearchOptions) -> WienerFit:
         normalized=one_step.normalize,
         rows=len(one_step.rows.at),
         left_out=one_step.rows.left_out,
-        notes=tuple(
-            one_step_notes(one_step, problem, result.point, model, evaluate(model, data.experiments))
-        ),
+        notes=tuple(one_step_notes(one_step, problem, result.point, model)),
         requested=data.requested,
         has_offset=one_step.structure.offset,
         experiments=data.experiments,
@@ -117,15 +112,14 @@ def fit_one_step(one_step: OneStep, search: SearchOptions) -> WienerFit:
 
 def _model_at(one_step: OneStep, problem: Regression, point: Array) -> WienerModel:
     structure, nonlinearity = one_step.structure, one_step.data.nonlinearity
-    single = len(structure.delays) == 1
-    ends = [structure.n, structure.size - structure.offset]
-    alpha, beta, offset = np.split(problem.coefficients(point), ends)
+    single, x = len(structure.delays) == 1, problem.coefficients(point)
+    beta = x[structure.n : structure.size - structure.offset]
     return WienerModel(
         nonlinearity,
-        {name: low for name, (low, _) in box_of(nonlinearity).items()} | dict(problem.parameters(point)),
-        alpha,
+        problem.parameters(point),
+        x[: structure.n],
         beta if single else beta.reshape(-1, structure.m),
-        offset=offset.sum(),
+        offset=x[-1] if structure.offset else 0.0,
         delay=structure.delays[0] if single else structure.delays,
         saturation=one_step.data.saturation,
     )

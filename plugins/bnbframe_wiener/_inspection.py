@@ -1,7 +1,6 @@
 """Quick numerical checks that a bound nonlinearity suits the method and the data."""
 
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,21 +11,16 @@ from ._nonlinearity import Nonlinearity, box_of
 from ._types import Array, Mask, Parameters
 
 _MAGNITUDES = np.geomspace(1e-6, 1e6, 241)
-_MAX_CORNERS = 64
 
 
 def probes(nonlinearity: Nonlinearity, count: int = 3) -> list[dict[str, float]]:
     """Points spread over the inside of the box. Irrational steps avoid special values such as integers."""
     box = box_of(nonlinearity)
-    low, high = np.reshape(list(box.values()), (-1, 2)).T
-    shares = np.outer(np.arange(1, count + 1), 2 ** (np.arange(1, len(box) + 1) / (len(box) + 1.5))) % 1
-    return [dict(zip(box, point, strict=True)) for point in (low + shares * (high - low)).tolist()]
-
-
-def corners(nonlinearity: Nonlinearity) -> Iterator[dict[str, float]]:
-    box = box_of(nonlinearity)
-    points = itertools.product(*(sorted(set(ends)) for ends in box.values()))
-    return (dict(zip(box, point, strict=True)) for point in itertools.islice(points, _MAX_CORNERS))
+    steps = {name: 2 ** (side / (len(box) + 1.5)) for side, name in enumerate(box, start=1)}
+    return [
+        {name: low + (number * steps[name] % 1) * (high - low) for name, (low, high) in box.items()}
+        for number in range(1, count + 1)
+    ]
 
 
 def apply(function: Callable[..., Any], values: Array, parameters: Parameters) -> Array:
@@ -38,7 +32,7 @@ def apply(function: Callable[..., Any], values: Array, parameters: Parameters) -
     return np.asarray(result, dtype=float)
 
 
-def outside_domain(nonlinearity: Nonlinearity, c: Array) -> Mask:
+def _outside_domain(nonlinearity: Nonlinearity, c: Array) -> Mask:
     low, high = nonlinearity.domain
     return (c < low) | (c > high)
 
@@ -46,7 +40,7 @@ def outside_domain(nonlinearity: Nonlinearity, c: Array) -> Mask:
 def valid_inverse(nonlinearity: Nonlinearity, y: Array, parameters: Parameters) -> Array:
     """The inverse, and NaN where it is infinite or outside the domain."""
     c = apply(nonlinearity.inverse, y, parameters)
-    return np.where(np.isinf(c) | outside_domain(nonlinearity, c), np.nan, c)
+    return np.where(np.isinf(c) | _outside_domain(nonlinearity, c), np.nan, c)
 
 
 def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None:
@@ -54,7 +48,7 @@ def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None
     if not low < high:
         raise InputError(f"The domain of {_name(nonlinearity)} must be (low, high), not ({low:g}, {high:g}).")
     grid = np.concatenate([-_MAGNITUDES, [0], _MAGNITUDES, low + _MAGNITUDES, high - _MAGNITUDES])
-    c = np.sort(grid[np.isfinite(grid) & ~outside_domain(nonlinearity, grid)])
+    c = np.sort(grid[np.isfinite(grid) & ~_outside_domain(nonlinearity, grid)])
     y = apply(nonlinearity.forward, c, parameters)
     c, y = c[np.isfinite(y)], y[np.isfinite(y)]
     steps, rounding = np.diff(y), 1e-9 * np.abs(y[1:]) + 1e-14

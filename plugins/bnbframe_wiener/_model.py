@@ -76,14 +76,18 @@ class WienerModel:
             )
         if self.alpha.ndim != 1 or self.beta.ndim > 2 or not self.beta.size:
             raise InputError("alpha must have the shape (N,), and beta (M,) or (inputs, M).")
-        if not np.isfinite([*self.parameters.values(), *self.alpha, *self.beta.flat, self.offset]).all():
+        if not all(
+            map(math.isfinite, [*self.parameters.values(), *self.alpha, *self.beta.flat, self.offset])
+        ):
             raise InputError("The parameters, alpha, beta and the offset of a model must be finite.")
         structure_of(self)
 
     @property
     def poles(self) -> NDArray[np.complex128]:
         """The N roots of z**N + Σ alpha_i z**(N − i)."""
-        return np.roots([1, *self.alpha]).astype(complex)
+        companion = np.eye(len(self.alpha), k=-1)
+        companion[:1] = -self.alpha
+        return np.linalg.eigvals(companion).astype(complex)
 
     @property
     def stable(self) -> bool:
@@ -144,7 +148,7 @@ class WienerModel:
 
 
 def structure_of(model: WienerModel) -> Structure:
-    inputs, m = np.atleast_2d(model.beta).shape
+    inputs, m = (1, *model.beta.shape)[-2:]
     return Structure(len(model.alpha), m, as_delays(model.delay, inputs), model.offset != 0)
 
 
@@ -153,7 +157,7 @@ def past_inputs_of(model: WienerModel, u: Array) -> Array:
     structure = structure_of(model)
     if u.shape[1] != len(structure.delays):
         raise InputError(f"The model has {len(structure.delays)} inputs, but u has the shape {u.shape}.")
-    return structure.past_inputs(u, np.arange(len(u)))
+    return structure.past_inputs(u)
 
 
 def forcing_of(model: WienerModel, u: Array) -> Array:

@@ -130,7 +130,7 @@ def _as_range(name: str, given: Any) -> Range:
     if given is None:
         raise InputError(f"{name} has no bounds. Give {name}=(low, high), or set them in `bind`.")
     try:
-        low, high = map(float, (given, given) if np.ndim(given) == 0 else given)
+        low, high = map(float, given if np.iterable(given) and not isinstance(given, str) else (given, given))
     except (TypeError, ValueError):
         raise InputError(f"The bounds of {name} must be (low, high) or one number, not {given!r}.") from None
     if not (math.isfinite(low) and math.isfinite(high)):

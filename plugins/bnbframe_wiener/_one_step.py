@@ -1,7 +1,7 @@
 """The one-step equations of a Wiener model, as a regression problem."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
@@ -10,23 +10,17 @@ import numpy as np
 from bnbframe import InputError
 from bnbframe_regression import Regression, derivative, exact
 
+from ._catalog import is_shipped
 from ._data import Data
 from ._experiments import Missing, Signals
-from ._inspection import (
-    apply,
-    corners,
-    outside_domain,
-    probes,
-    require_effective_parameters,
-    require_round_trip,
-)
+from ._inspection import require_effective_parameters, require_round_trip
 from ._nonlinearity import Nonlinearity, box_of
 from ._rows import Rows, describe_left_out, select_rows
 from ._structure import Structure
 from ._types import Array, Indices, Order, Saturation
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class OneStep:
     """The rows c(k) + Σ alpha_i c(k − i) − Σ beta_i u(k − delay − i) − offset, for each k of `rows`."""
 
@@ -46,31 +40,43 @@ class OneStep:
     def unknowns(self) -> int:
         return self.structure.size + sum(low < high for low, high in box_of(self.data.nonlinearity).values())
 
+    @cached_property
     def outputs(self) -> tuple[Array, Indices]:
         """The outputs that the rows read, each once, and where each row finds its 1 + N among them."""
         read = self.rows.outputs_read(self.structure)
-        samples = np.unique(read)
-        return self.data.y[samples], np.searchsorted(samples, read)
+        is_read = np.zeros(len(self.data.y), dtype=bool)
+        is_read[read] = True
+        return self.data.y[is_read], is_read.cumsum()[read] - 1
+
+    @cached_property
+    def past_inputs(self) -> Array:
+        """What beta multiplies in each row."""
+        return self.structure.past_inputs(self.data.u)[self.rows.at]
 
     def regression(self) -> Regression:
         self._require_enough_rows()
-        nonlinearity, (y, lags) = self.data.nonlinearity, self.outputs()
-        if np.ptp(y) == 0:
+        nonlinearity, (y, lags) = self.data.nonlinearity, self.outputs
+        if y.min() == y.max():
             raise InputError(f"The output is constant ({y[0]:g}) on the samples that can be used.")
-        require_round_trip(nonlinearity, y)
-        require_effective_parameters(nonlinearity, y, self.structure.offset)
-        constants = [*-self.structure.past_inputs(self.data.u, self.rows.at).T]
-        constants += [-np.ones(len(lags))] * self.structure.offset
-        matrix = partial(_columns, nonlinearity, _strays(nonlinearity, y), y, lags, constants)
+        if not self.past_inputs.any():
+            raise InputError(
+                "The input is all zero in the rows that can be used, so it has no effect to fit."
+            )
+        if not is_shipped(nonlinearity):
+            require_round_trip(nonlinearity, y)
+            require_effective_parameters(nonlinearity, y, self.structure.offset)
+        constants = [*-self.past_inputs.T, *[-1.0] * self.structure.offset]
+        matrix = partial(_columns, nonlinearity, y, lags, constants)
         scale = partial(_jacobian_scale, nonlinearity, y[lags[:, 0]]) if self.normalize else None
         return Regression(matrix, box_of(nonlinearity), scale=scale)
 
     def _require_enough_rows(self) -> None:
         kept, left_out, unknowns = len(self.rows.at), self.rows.left_out, self.unknowns
         if kept <= unknowns:
+            advice = describe_left_out(left_out, kept) if left_out else "Lower the order or the delay."
             raise InputError(
                 f"Too few samples: {len(self.data.y)} give {kept} rows, and it takes more than "
-                f"the {unknowns} unknowns. {describe_left_out(left_out, kept) if left_out else 'Lower the order.'}"
+                f"the {unknowns} unknowns. {advice}"
             )
 
 
@@ -92,12 +98,11 @@ def one_step_problem(
 
     Examples
     --------
-    >>> from bnbframe import solve
     >>> from bnbframe_wiener import Power, WienerModel
     >>> u = np.random.default_rng(0).uniform(size=50)
     >>> y = WienerModel(Power(), {"exponent": 2}, alpha=[-0.5], beta=[1]).simulate(u)
     >>> problem = one_step_problem(u, y, Power(), order=1)
-    >>> round(problem.parameters(solve(problem).point)["exponent"], 6)
+    >>> round(problem.parameters(problem.search().point)["exponent"], 6)
     2.0
     """
     data = Data.checked(u, y, nonlinearity, missing, saturation)
@@ -105,16 +110,10 @@ def one_step_problem(
 
 
 def _columns(
-    nonlinearity: Nonlinearity,
-    confine: bool,
-    y: Array,
-    lags: Indices,
-    constants: list[Array],
-    /,
-    **point: Any,
+    nonlinearity: Nonlinearity, y: Array, lags: Indices, constants: list[Any], /, **point: Any
 ) -> list[Any]:
     c = nonlinearity.inverse(exact(y), **point)
-    if confine:
+    if not is_shipped(nonlinearity):
         c = _confined(c, *nonlinearity.domain)
     return [*(c[column] for column in lags.T), *constants]
 
@@ -123,12 +122,6 @@ def _jacobian_scale(nonlinearity: Nonlinearity, predicted: Array, /, **point: An
     """One over the geometric mean of |dc/dy|."""
     slope = derivative(partial(nonlinearity.inverse, **point), predicted)
     return np.exp(-np.mean(np.log(np.abs(slope))))
-
-
-def _strays(nonlinearity: Nonlinearity, y: Array) -> bool:
-    """Whether the inverse is seen to leave the domain. If it does so unseen, the fit's notes say so."""
-    points = [*probes(nonlinearity), *corners(nonlinearity)]
-    return any(outside_domain(nonlinearity, apply(nonlinearity.inverse, y, point)).any() for point in points)
 
 
 def _confined(c: Any, low: float, high: float) -> Any:

@@ -27,14 +27,18 @@ class Rows:
 
     def outputs_read(self, structure: Structure) -> Indices:
         """(rows, 1 + N): the samples k, k − 1, ..., k − N."""
-        return np.subtract.outer(self.at, np.arange(structure.n + 1))
+        return self.at[:, None] - np.arange(structure.n + 1)
 
 
 def select_rows(data: Data, structure: Structure, normalize: bool) -> Rows:
     rows = Rows(np.flatnonzero(data.position >= structure.reach), {})
-    rows = rows.without(np.isnan(structure.past_inputs(data.u, rows.at)).any(axis=1), "an input is missing")
-    for reason, faulty in _faulty_outputs(data):
-        rows = rows.without(faulty[rows.outputs_read(structure)].any(axis=1), reason)
+    if np.isnan(data.u).any():
+        rows = rows.without(
+            np.isnan(structure.past_inputs(data.u)).any(axis=1)[rows.at], "an input is missing"
+        )
+    for reason, faulty in () if data.usable.all() else _faulty_outputs(data):
+        if faulty.any():
+            rows = rows.without(faulty[rows.outputs_read(structure)].any(axis=1), reason)
     if normalize and len(rows.at):
         reason = "dc/dy is zero or infinite at the predicted output, which `normalize` cannot weigh"
         rows = rows.without(_singular(data, data.y[rows.at]), reason)
@@ -48,14 +52,12 @@ def describe_left_out(left_out: Mapping[str, int], kept: int) -> str:
 
 
 def _faulty_outputs(data: Data) -> Iterator[tuple[str, Mask]]:
+    nonlinearity, unusable = data.nonlinearity, ~data.usable
+    undefined = np.isnan(valid_inverse(nonlinearity, data.y, *probes(nonlinearity, 1)))
     yield "an output is missing", np.isnan(data.y)
     yield "an output is saturated", ~within(data.y, data.saturation)
-    if not data.usable.all():
-        nonlinearity = data.nonlinearity
-        inverses = [valid_inverse(nonlinearity, data.y, point) for point in probes(nonlinearity)]
-        undefined = np.isnan(inverses).all(axis=0)
-        yield f"an output has no inverse under {type(nonlinearity).__name__}", ~data.usable & undefined
-        yield f"an output {nonlinearity.unusable}", ~data.usable
+    yield f"an output has no inverse under {type(nonlinearity).__name__}", unusable & undefined
+    yield f"an output {nonlinearity.unusable}", unusable
 
 
 def _singular(data: Data, y: Array) -> Mask:

@@ -154,7 +154,7 @@ def _candidate(problem: OneStep, fit: WienerFit, validation: float | None) -> Ca
     assert fit.result is not None
     structure, rows = problem.structure, fit.rows
     # Differences below the round-off are chance, and must not buy a higher order.
-    round_off = rows * (1e-11 * np.ptp(problem.outputs()[0])) ** 2
+    round_off = rows * (1e-11 * np.ptp(problem.outputs[0])) ** 2
     deviance = rows * math.log(max(fit.result.value, round_off) / rows)
     aic, bic = (deviance + penalty * problem.unknowns for penalty in (2, math.log(rows)))
     return Candidate((structure.n, structure.m), structure.delays, fit, aic, bic, validation)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bnbframe import InputError
 
-from ._types import Array, Indices, Order
+from ._types import Array, Order
 
 MAX_ORDER = 50
 MAX_COEFFICIENTS = 200
@@ -49,11 +49,13 @@ class Structure:
         """How far back an equation reads, which is also the first sample that has one."""
         return max(self.n, self.m + max(self.delays))
 
-    def past_inputs(self, u: Array, at: Indices) -> Array:
-        """u(k − delay − i) for each k in `at`, as (len(at), inputs × M); 0 before the first sample."""
-        lags = np.add.outer(self.delays, np.arange(1, self.m + 1)).ravel()
-        samples = np.subtract.outer(at, lags)
-        return np.where(samples >= 0, u[samples.clip(min=0), np.arange(len(self.delays)).repeat(self.m)], 0.0)
+    def past_inputs(self, u: Array) -> Array:
+        """u(k − delay − i) for each sample k, as (samples, inputs × M); 0 before the first sample."""
+        lags = [(which, delay + i) for which, delay in enumerate(self.delays) for i in range(1, self.m + 1)]
+        columns = np.zeros((len(lags), len(u)))
+        for column, (which, lag) in zip(columns, lags, strict=True):
+            column[lag:] = u[:-lag, which]
+        return columns.T
 
 
 def as_delays(delay: int | Sequence[int], inputs: int) -> tuple[int, ...]:
@@ -66,7 +68,7 @@ def as_delays(delay: int | Sequence[int], inputs: int) -> tuple[int, ...]:
 
 def _whole_numbers(given: Any, count: int, rule: str) -> tuple[int, ...]:
     try:
-        numbers = tuple(map(operator.index, [given] * count if np.ndim(given) == 0 else given))
+        numbers = tuple(map(operator.index, given if np.iterable(given) else [given] * count))
     except (TypeError, ValueError):
         numbers = ()
     if len(numbers) != count:
