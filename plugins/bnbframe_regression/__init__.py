@@ -1,12 +1,17 @@
 """Certified least squares in which a few parameters are nonlinear: min |A(p) [1; x]|²."""
 
+from ._curve import fit_curve
+from ._curve_fit import CurveFit
 from ._enclose import TaylorModel, enclose
 from ._functions import derivative, exprel, lag
+from ._intervals import Intervals, intervals
 from ._projection import ProjectionBound
 from ._regression import Regression
 from ._tracing.traced import exact
 
 __all__ = [
+    "CurveFit",
+    "Intervals",
     "ProjectionBound",
     "Regression",
     "TaylorModel",
@@ -14,5 +19,7 @@ __all__ = [
     "enclose",
     "exact",
     "exprel",
+    "fit_curve",
+    "intervals",
     "lag",
 ]
