@@ -31,7 +31,9 @@ def flat_sides(workspace: PointWorkspace, widths: Floats, rise: float) -> list[i
 def why_open(workspace: PointWorkspace, parameters: Mapping[str, float]) -> str:
     place = ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items()) or "the only point"
     if workspace.value == math.inf:
-        return f"The bound is weakest near {place}, where the model is undefined or overflows. Narrow the box."
+        return (
+            f"The bound is weakest near {place}, where the model is undefined or overflows. Narrow the box."
+        )
     columns = workspace.columns[:, :-1]
     norms = np.linalg.norm(columns, axis=0)
     if not norms.all() or np.linalg.svd(columns / norms, compute_uv=False).min(initial=1) < _DEPENDENT:

@@ -35,9 +35,11 @@ class Op(IntEnum):
     """What a step computes. The functions of one argument come last, from `EXP` on."""
 
     CONSTANT = auto()
+    UNKNOWN = auto()  # each entry is some number in [-1, 1]
     VARIABLE = auto()
     GATHER = auto()
     SUM = auto()
+    PEAK = auto()
     ADD = auto()
     SUBTRACT = auto()
     MULTIPLY = auto()
@@ -72,5 +74,6 @@ CENTERS, ERRORS, BASIS, WEIGHTED, SLOPES, EXTRA = range(6)
 ROW_WEIGHTS, RESIDUAL, SPARE = range(3)  # the rows of EXTRA
 TRIANGLE, INVERSE, UNCERTAINTY, FOLLOWER, VECTORS = range(5)  # square matrices
 
-# What `project` reports: these, then the Gauss-Newton step and each side's share of the bound's loss.
-BOUND, AT_CENTER, ESTIMATE, STEP_TO_BEST = range(4)
+# The rows of the report of `project`, and the entries of its first.
+FIGURES, BEST_STEP, SHARES = range(3)
+BOUND, AT_CENTER, ESTIMATE, ERROR, HEEDED = range(5)

@@ -63,6 +63,8 @@ class Machine:
         for entry, slot in zip(tape.entries, program.slots, strict=True):
             if entry.op is Op.CONSTANT:
                 self._write_constant(slot, entry.data)
+            elif entry.op is Op.UNKNOWN:
+                self._blocks(slot)[:, [REMAINDER // LANES, LOW // LANES, HIGH // LANES]] = [[1], [-1], [1]]
         nowhere = np.zeros(variables)
         run(self.memory, np.array(program.steps[False], dtype=STEP), self._plans, nowhere, nowhere, at_point)
 
@@ -128,14 +130,14 @@ class _Program:
         self.slots.append(out)
         if entry.op is Op.GATHER:
             self._add_gather(entry, out, arguments)
-        elif entry.op is not Op.CONSTANT:
+        elif entry.op not in (Op.CONSTANT, Op.UNKNOWN):
             extra = entry.data if entry.op is Op.VARIABLE else arguments[0].length
             self._add_step(entry, entry.length, plan, extra, out, *arguments)
 
     def _plan(self, entry: Entry, terms: list[Terms]) -> tuple[Terms, _plans.Plan]:
         if entry.op is Op.VARIABLE:
             return (tuple(int(side == entry.data) for side in range(self._variables)),), ()
-        if entry.op in (Op.CONSTANT, Op.GATHER, Op.SUM):
+        if entry.op in (Op.CONSTANT, Op.UNKNOWN, Op.GATHER, Op.SUM, Op.PEAK):
             return _plans.union(*terms), ()
         if entry.op is Op.MULTIPLY:
             return _plans.multiplication(terms[0], terms[1], self._degree)

@@ -33,7 +33,9 @@ def _checked(bounds: Bounds) -> dict[str, tuple[float, float]]:
             raise InputError(f"The range of {name} is empty: {low:g} is above {high:g}.")
         checked[name] = low, high
     if (free := sum(low < high for low, high in checked.values())) > MAX_PARAMETERS:
-        raise InputError(f"{free} nonlinear parameters are free, and the limit is {MAX_PARAMETERS}. Fix some.")
+        raise InputError(
+            f"{free} nonlinear parameters are free, and the limit is {MAX_PARAMETERS}. Fix some."
+        )
     return checked
 
 

@@ -11,13 +11,14 @@ import numpy as np
 
 from bnbframe import Bound, Box, Brancher, InputError, LowerBounder, Node, Problem
 
-from ._layout import AT_CENTER, BOUND, ESTIMATE, STEP_TO_BEST, Floats
+from ._layout import BEST_STEP, ERROR, FIGURES, HEEDED, SHARES, Floats
 
 if TYPE_CHECKING:
     from ._regression import Regression
 
-_DEGREES = (1, 5, 5, 4, 3, 3, 3, 3)  # by the number of parameters; 2 beyond
-_NARROWEST = 1e-4  # no side is split while it is a smaller share of its range than this times another's
+_DEGREES = (1, 6, 6, 4, 3, 3, 3, 3)  # by the number of parameters; 2 beyond
+_ERROR_SHARE = 0.01
+_NARROWEST, _NARROWEST_IF_BLIND = 1e-4, 0.1  # a side narrower than this, beside the widest, is not split
 
 
 def as_regression(problem: Problem[Box, Floats], part: object) -> Regression:
@@ -59,24 +60,29 @@ class ProjectionBound(LowerBounder[Box, Floats]):
         reports = regression._on_boxes(default if self.degree is None else self.degree).project(
             lower, upper, cutoff
         )
-        hints = _sides_to_split(reports[:, STEP_TO_BEST + sides :], (upper - lower) / regression._widths)
+        hints = _sides_to_split(reports, (upper - lower) / regression._widths)
         bounds = []
-        for place, (report, hint) in enumerate(zip(reports[:, :STEP_TO_BEST].tolist(), hints, strict=True)):
-            points = []
-            if not report[AT_CENTER] >= cutoff:
-                points.append(regions[place].center)
-            if report[ESTIMATE] < min(cutoff, report[AT_CENTER]):
-                step = reports[place, STEP_TO_BEST : STEP_TO_BEST + sides] * regions[place].width / 2
+        for place, (value, at_center, estimate) in enumerate(reports[:, FIGURES, :ERROR].tolist()):
+            points = [] if at_center >= cutoff else [regions[place].center]
+            if estimate < min(cutoff, at_center):
+                step = reports[place, BEST_STEP, :sides] * regions[place].width / 2
                 points.append(np.clip(regions[place].center + step, lower[place], upper[place]))
-            estimate = report[ESTIMATE] if report[ESTIMATE] > report[BOUND] else None
-            bounds.append(Bound(report[BOUND], points, hint, estimate))
+            bounds.append(Bound(value, points, hints[place], estimate if estimate > value else None))
         return bounds
 
 
-def _sides_to_split(shares: Floats, widths: Floats) -> list[int | None]:
-    if not shares.size:
-        return [None] * len(shares)
-    shares = shares * (widths >= _NARROWEST * widths.max(axis=1, keepdims=True))
+def _sides_to_split(reports: Floats, widths: Floats) -> list[int | None]:
+    """The side with the largest share of the nonlinear terms. `widths` are shares of the sides' ranges.
+
+    Remainders, and rows that were left out, do not say which side is to blame; they count against the widest.
+    """
+    if not widths.size:
+        return [None] * len(widths)
+    with np.errstate(all="ignore"):
+        widths = widths / widths.max(axis=1, keepdims=True)
+        error, heeded = reports[:, FIGURES, ERROR, None], reports[:, FIGURES, HEEDED, None]
+        shares = reports[:, SHARES, : widths.shape[1]] + _ERROR_SHARE * error * widths**2
+        shares *= widths >= np.maximum(_NARROWEST, _NARROWEST_IF_BLIND * (1 - heeded))
     largest = shares.max(axis=1, keepdims=True)
     return list(np.where((largest > 0) & (largest < np.inf), shares, widths).argmax(axis=1).tolist())
 

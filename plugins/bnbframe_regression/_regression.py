@@ -119,7 +119,9 @@ class Regression(Problem[Box, Floats]):
     def on_edge(self, point: ArrayLike) -> tuple[str, ...]:
         """The free parameters that lie at an end of their range, where a better fit may lie beyond."""
         margins = np.minimum(np.subtract(point, self._root.lower), np.subtract(self._root.upper, point))
-        return tuple(name for name, near in zip(self.names, margins <= _EDGE * self._widths, strict=True) if near)
+        return tuple(
+            name for name, near in zip(self.names, margins <= _EDGE * self._widths, strict=True) if near
+        )
 
     def unidentifiable(self, point: ArrayLike, rtol: float = 1e-3) -> tuple[str, ...]:
         """The parameters along which, by the slopes at an optimal `point`, the objective is flat.

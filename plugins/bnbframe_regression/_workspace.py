@@ -12,21 +12,21 @@ from ._layout import (
     CENTER,
     CENTERS,
     EXTRA,
+    HEEDED,
     INVERSE,
     LANES,
     NUMBERS,
     RESIDUAL,
+    SHARES,
     SLOPES,
-    STEP_TO_BEST,
     TERMS,
     VECTORS,
     Floats,
     Integers,
 )
+from ._levelling import levelled
 from ._machine import Machine, Slot, aligned_zeros, blocks
 from ._tracing.graph import Tape
-
-OPTIONS = np.array([4, 1, 1, 0, 30, 1, 1e-3, 1e-3, 1, 0, 1.0])
 
 
 class Monomials(NamedTuple):
@@ -34,7 +34,7 @@ class Monomials(NamedTuple):
 
     numbers: dict[_plans.Monomial, int]
     powers: Integers
-    """For each its powers, its degree, and whether it is a square."""
+    """For each its powers, and whether it is a square."""
     shifts: Integers
     """The number of δ_side times each monomial of the models."""
 
@@ -44,7 +44,7 @@ def monomials(sides: int, degree: int) -> Monomials:
     choices = itertools.combinations_with_replacement(range(sides + 1), degree + 1)
     every = _plans.union(tuple(tuple(choice.count(side) for side in range(sides)) for choice in choices))
     numbers = {powers: number for number, powers in enumerate(every)}
-    table = [(*powers, sum(powers), all(power % 2 == 0 for power in powers)) for powers in every]
+    table = [(*powers, all(power % 2 == 0 for power in powers)) for powers in every]
     kept = every[: math.comb(sides + degree, degree)]
     shifts = [[numbers[(*p[:side], p[side] + 1, *p[side + 1 :])] for p in kept] for side in range(sides)]
     return Monomials(numbers, np.array(table, np.int64), np.array(shifts, np.int64).reshape(sides, len(kept)))
@@ -133,7 +133,7 @@ class BoxWorkspace(_Workspace):
     def __init__(self, tape: Tape, sides: int, degree: int) -> None:
         from ._kernels.projection import project
 
-        super().__init__(tape, sides, degree, at_point=False)
+        super().__init__(levelled(tape), sides, degree, at_point=False)
         self._project = project
         self._models = _zeros(3, self._count, blocks(len(self._monomials.powers) * self._count + 4) * LANES)
 
@@ -141,10 +141,10 @@ class BoxWorkspace(_Workspace):
         """One report for each pair of corners."""
         run, project, (_, powers, shifts) = self.machine.run, self._project, self._monomials
         fixed = self.machine.memory, self._columns, self._rows, powers, shifts, self._tall, self._square
-        reports = np.zeros((len(lower), STEP_TO_BEST + 2 * self._sides))
+        reports = np.zeros((len(lower), SHARES + 1, max(HEEDED + 1, self._sides)))
         for low, high, report in zip(lower, upper, reports, strict=True):
             run(low, high)
-            project(*fixed, self._models, cutoff, report, OPTIONS)
+            project(*fixed, self._models, cutoff, report)
         return reports
 
 

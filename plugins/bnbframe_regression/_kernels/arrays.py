@@ -11,6 +11,7 @@ from .rounding import UNIT, write
 
 INFINITESIMAL = 2.0**-100
 """At a point, a variable's linear term is this share of its range: too small to widen any remainder."""
+_NEAR_ZERO = 2.0  # the exponential of such a peak is better left as it is, bounded near 1
 
 
 @inner
@@ -61,3 +62,17 @@ def add_up(memory: Floats, step: Any) -> Mask:
     store(memory, step.out + SIZE, load(memory, step.out + SIZE) + growth)
     store(memory, step.out + REMAINDER, load(memory, step.out + REMAINDER) + rounding)
     return isnan(spread(undefined))
+
+
+@inner
+def peak(memory: Floats, step: Any) -> Mask:
+    """Write for `settle` the polynomial of the entry of `step.a` with the largest centre, or 0 if that is small."""
+    best, source = -inf, 0
+    for entry in range(step.extra):
+        at = step.a + entry // LANES * step.a_stride + entry % LANES
+        if memory[at + CENTER] > best and memory[at + REMAINDER] < inf:
+            best, source = memory[at + CENTER], at
+    for row in range(SIZE, TERMS + step.terms * LANES, LANES):
+        store(memory, step.out + row, memory[source + row] if _NEAR_ZERO < abs(best) < inf else 0.0)
+    write(memory, step.out, load(memory, step.out + SIZE), spread(0.0), spread(-inf), spread(inf))
+    return isnan(spread(0.0))

@@ -64,7 +64,7 @@ def residual_slopes(memory: Floats, columns: Integers, sides: int, x: Floats, ta
     """SLOPES become the weighted residual's linear terms, less their part in the span of X (Kaufman)."""
     count = len(columns) - 1
     for side in range(sides):
-        for at in range(0, tall.shape[2], LANES):
+        for at in range(0, len(tall[0, 0]), LANES):
             store(tall[SLOPES, side], at, 0.0)
     for k in range(count):
         for term in range(min(sides, columns[k, COUNT])):
@@ -82,7 +82,8 @@ def residual_slopes(memory: Floats, columns: Integers, sides: int, x: Floats, ta
 @inner
 def scale_term(memory: Floats, columns: Integers, number: int) -> float:
     """The coefficient of a monomial in the scale, which is the last in the table of columns."""
-    for term in range(columns[-1, COUNT]):
-        if columns[-1, NUMBERS + term] == number:
-            return float(memory[columns[-1, START] + TERMS + term * LANES])
+    scale = columns[len(columns) - 1]
+    for term in range(scale[COUNT]):
+        if scale[NUMBERS + term] == number:
+            return float(memory[scale[START] + TERMS + term * LANES])
     return 0.0

@@ -56,11 +56,16 @@ def compose(memory: Floats, plans: Integers, at: int, out: int, a: int, op: int,
         hull = minimum(low, down(value, LOOSE)), maximum(high, up(value, LOOSE) + TINY)
         rest = series.logistic(memory, degree, x, hull[0], hull[1], reach)
     elif op == Op.EXPREL or op == Op.EXPREL_SLOPE:
-        rest = series.relative_exponential(memory, degree, 0 if op == Op.EXPREL else 1, x, maximum(x, end), reach)
+        rest = series.relative_exponential(
+            memory, degree, 0 if op == Op.EXPREL else 1, x, maximum(x, end), reach
+        )
     elif op == Op.SIN or op == Op.COS:
         rest = series.wave(memory, degree, op, x, reach)
     elif op == Op.ARCTAN or op == Op.ARCSINH:
-        scale, nearest = 1.0 / sqrt(fma(x, x, 1.0)), maximum(maximum(minimum(start, x), -maximum(end, x)), 0.0)
+        scale, nearest = (
+            1.0 / sqrt(fma(x, x, 1.0)),
+            maximum(maximum(minimum(start, x), -maximum(end, x)), 0.0),
+        )
         rest = series.arc(memory, degree, op, x, nearest, reach)
     else:
         scale = 1.0 / (x + 1.0 if op == Op.LOG1P else x)

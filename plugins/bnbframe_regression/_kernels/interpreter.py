@@ -4,15 +4,17 @@ from typing import Any
 
 from .._layout import LANES, Floats, Integers, Op
 from .arithmetic import add, multiply, select
-from .arrays import add_up, gather, variable
+from .arrays import add_up, gather, peak, variable
 from .composition import compose
+from .dense import view
 from .jit import kernel
 from .lag import lag
 from .rounding import settle
 
 
 @kernel
-def run(memory: Floats, steps: Any, plans: Integers, lower: Floats, upper: Floats, at_point: bool) -> None:
+def run(doubles: Floats, steps: Any, tables: Integers, lower: Floats, upper: Floats, at_point: bool) -> None:
+    memory, plans = view(doubles), view(tables)
     for step in steps:
         op, plan = step.op, step.plan
         if op == Op.VARIABLE:
@@ -34,6 +36,8 @@ def run(memory: Floats, steps: Any, plans: Integers, lower: Floats, upper: Float
                 undefined = select(memory, plans, plan, out, a, b, c, op == Op.MAXIMUM, at_point)
             elif op == Op.LAG:
                 undefined = lag(memory, plans, step, block, at_point)
+            elif op == Op.PEAK:
+                undefined = peak(memory, step)
             else:
                 undefined = add_up(memory, step)
             settle(memory, out, step.terms, undefined, at_point)

@@ -73,7 +73,10 @@ def lag(memory: Floats, plans: Integers, step: Any, block: int, at_point: bool) 
     weight_error = peak * (drift * (degree + 1)) + underflow
     scale = (1 + LOOSE) / (1 - pole)
     above, below = (high - pole) * scale, (pole - low) * scale
-    rest_up, rest_down = load(memory, VALUES) + weight_error * steps, load(memory, VALUES + LANES) + weight_error
+    rest_up, rest_down = (
+        load(memory, VALUES) + weight_error * steps,
+        load(memory, VALUES + LANES) + weight_error,
+    )
     rest = maximum(rest_up * above ** (degree + 1), rest_down * below ** (degree + 1)) * (1 + drift)
     reach = max(above, below)
     rounding = load(memory, WEIGHTS) * drift + weight_error * (degree * (reach + reach ** (degree + 1)))

@@ -14,6 +14,7 @@ from numba.core.cgutils import get_or_insert_function
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .._layout import LANES
+from .dense import Dense
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
@@ -41,8 +42,8 @@ def _shuffle(builder: Any, vector: Any, indices: list[int]) -> Any:
 
 
 def _convert(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
-    if wanted is types.Array:
-        return context.make_array(given)(context, builder, value).data
+    if wanted is Dense:
+        return builder.extract_value(value, 0)
     if wanted != _lanes or given == _lanes:
         return context.cast(builder, value, given, wanted)
     number = context.cast(builder, value, given, types.float64)
@@ -110,13 +111,13 @@ def _everywhere(bits: int) -> Any:
     return ir.Constant(_BITS, [bits] * LANES)
 
 
-@_primitive(_lanes, types.Array, types.int64)
+@_primitive(_lanes, Dense, types.int64)
 def load(builder: Any, memory: Any, at: Any) -> Any:
-    """memory[at : at + LANES], with no check of the bounds."""
+    """`LANES` entries of a `view`, from its flat index `at`."""
     return builder.load(_address(builder, memory, at), align=8)
 
 
-@_primitive(types.none, types.Array, types.int64, _lanes)
+@_primitive(types.none, Dense, types.int64, _lanes)
 def store(builder: Any, memory: Any, at: Any, x: Any) -> None:
     builder.store(x, _address(builder, memory, at), align=8)
 

@@ -22,6 +22,7 @@ from .._layout import (
     Integers,
 )
 from .columns import read, residual_slopes, scale_term
+from .dense import view
 from .jit import kernel
 from .lanes import load, store
 from .rounding import TINY, UNIT
@@ -30,13 +31,14 @@ from .vectors import add_multiple, dot, factorize, set_combination, set_multiple
 
 @kernel
 def fit_at_point(
-    memory: Floats, columns: Integers, rows: int, sides: int, tall: Floats, square: Floats
+    doubles: Floats, table: Integers, rows: int, sides: int, long: Floats, small: Floats
 ) -> tuple[float, float]:
     """The objective, rounded up, and a bound on the error of the scaled residual's norm.
 
     Leaves x in the last row of INVERSE, and the scaled residual and its slopes in RESIDUAL and SLOPES.
     """
-    count, scale, extra = len(columns) - 1, columns[-1, START], tall[EXTRA]
+    memory, columns, tall, square = view(doubles), view(table), view(long), view(small)
+    count, scale, extra = len(columns) - 1, columns[len(columns) - 1, START], tall[EXTRA]
     defined = read(memory, columns, rows, tall) and memory[scale + LOW] <= memory[scale + HIGH] < math.inf
     if not (defined and dot(extra[ROW_WEIGHTS], extra[ROW_WEIGHTS]) == rows):
         return math.inf, 0.0

@@ -5,136 +5,105 @@ from math import inf
 
 from .._layout import (
     AT_CENTER,
-    BASIS,
+    BEST_STEP,
     BOUND,
     CENTER,
-    CENTERS,
-    ERRORS,
+    ERROR,
     ESTIMATE,
     EXTRA,
+    FIGURES,
+    HEEDED,
     INVERSE,
     LOW,
-    RESIDUAL,
     ROW_WEIGHTS,
+    SHARES,
     START,
-    STEP_TO_BEST,
     TRIANGLE,
     UNCERTAINTY,
     VECTORS,
-    WEIGHTED,
     Floats,
     Integers,
 )
 from .columns import read
+from .dense import view
 from .jit import inner, kernel
-from .lanes import any_lane, load
 from .reduction import follow, reduce
-from .rounding import HUGE, LOOSE, TINY
+from .rounding import LOOSE, TINY
 from .separation import add_variation, find_multipliers, least_scaled
-from .vectors import set_combination, set_multiple, set_product
-from .whitening import aim, weigh, whiten
+from .vectors import dot
+from .whitening import aim, change_variables, weigh, whiten
+
+_ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
+_LINEAR_SHARE = 1e-3
 
 
 @inner
-def _change_variables(tall: Floats, square: Floats, count: int) -> bool:
-    """BASIS and RESIDUAL become Ω A(0) T. Returns whether T is regular, but for columns of exact zeros."""
-    inverse = square[INVERSE]
-    for k in range(count):
-        for j in range(k + 1):
-            if not abs(inverse[k, j]) < HUGE:
-                return False
-        if inverse[k, k] == 0:
-            for at in range(0, tall.shape[2], 16):
-                if any_lane(load(tall[ERRORS, k], at) > 0.0):
-                    return False
-        set_product(tall[WEIGHTED, k], tall[CENTERS, k], tall[EXTRA, ROW_WEIGHTS])
-        set_combination(tall[BASIS, k], tall[WEIGHTED], inverse[k], k + 1, False)
-    set_multiple(tall[EXTRA, RESIDUAL], 1.0, tall[BASIS, count - 1])
-    return True
-
-
-@inner
-def _apportion(models: Floats, square: Floats, powers: Integers, terms: int, count: int, shares: Floats, o: Floats) -> None:
-    """Each side's share of what halving it would gain."""
-    sides = len(shares)
-    total_error, top = 0.0, 0.0
-    for k in range(count):
-        for i in range(count):
-            total_error += square[UNCERTAINTY, k, i]
-    raw = models[2, 0]
-    for term in range(1, len(powers)):
-        size, r = 0.0, 0.0
+def _apportion(model: Floats, uncertainty: Floats, powers: Integers, sides: int, report: Floats) -> None:
+    """Each side's share of the nonlinear terms, and the sum of the errors, which no side accounts for."""
+    count = len(model)
+    for term in range(len(powers)):
+        size = 0.0
         for k in range(count):
             for i in range(count):
-                x = abs(models[1, k, term * count + i])
-                if term <= sides:
-                    x *= o[6] if k == count - 1 else o[7]
-                size += x
-                r += abs(models[0, k, term * count + i])
-        raw[term] = r if powers[term, sides] == powers[terms - 1, sides] else 0.0
-        top += raw[term]
+                size += abs(model[k, term * count + i]) if term else uncertainty[k, i]
+        if term == 0:
+            report[FIGURES, ERROR] = size
         for side in range(sides):
-            shares[side] += size * powers[term, side] + o[9] * r * powers[term, side] * (term > sides)
-    for term in range(1, terms):
-        for side in range(sides):
-            if top > 0:
-                shares[side] += o[8] * total_error * raw[term] / top * powers[term, side]
+            report[SHARES, side] += size * powers[term, side] * (1.0 if term > sides else _LINEAR_SHARE)
 
 
 @kernel
 def project(
-    memory: Floats,
-    columns: Integers,
+    doubles: Floats,
+    table: Integers,
     rows: int,
-    powers: Integers,
-    shifts: Integers,
-    tall: Floats,
-    square: Floats,
-    models: Floats,
+    monomials: Integers,
+    neighbours: Integers,
+    long: Floats,
+    small: Floats,
+    polynomials: Floats,
     cutoff: float,
-    report: Floats,
-    o: Floats,
+    blank: Floats,
 ) -> None:
-    """Bound the objective on the box whose Taylor models are in `memory`. `report` starts as zeros."""
-    count, last, sides, scale = len(columns) - 1, len(columns) - 2, len(shifts), columns[-1, START]
-    step, shares = report[STEP_TO_BEST : STEP_TO_BEST + sides], report[STEP_TO_BEST + sides :]
+    """Bound the objective on the box whose Taylor models are in memory, and fill in a `blank` report."""
+    memory, columns, powers, shifts = view(doubles), view(table), view(monomials), view(neighbours)
+    tall, square, models, report = view(long), view(small), view(polynomials), view(blank)
+    count, last, sides, figures = len(columns) - 1, len(columns) - 2, len(shifts), report[FIGURES]
+    scale = columns[count, START]
     if not (read(memory, columns, rows, tall) and memory[scale + LOW] < inf):
-        report[BOUND] = report[AT_CENTER] = report[ESTIMATE] = inf
+        figures[BOUND] = figures[AT_CENTER] = figures[ESTIMATE] = inf
         return
-    norm = whiten(tall, square, count)
-    report[AT_CENTER] = report[ESTIMATE] = (norm * memory[scale + CENTER]) ** 2
-    weighted = False
-    for it in range(int(o[10])):
-        allowed = o[0] / math.sqrt(rows) * min(1.0, cutoff / (norm * memory[scale + CENTER]) ** 2) ** (o[1] / 2)
-        if not weigh(tall, square, count, allowed, o):
-            break
-        weighted = True
-        norm = whiten(tall, square, count)
-    if not _change_variables(tall, square, count):
+
+    norm = whiten(tall, square, count) * memory[scale + CENTER]
+    figures[AT_CENTER] = figures[ESTIMATE] = norm * norm
+    weighted = weigh(tall, square, count, _ALLOWED_ERROR * math.sqrt(min(cutoff / (norm * norm), 1.0) / rows))
+    if weighted:
+        whiten(tall, square, count)
+    figures[HEEDED] = dot(tall[EXTRA, ROW_WEIGHTS], tall[EXTRA, ROW_WEIGHTS]) / rows
+    if not change_variables(tall, square, count):
         return
-    shrinkage = aim(memory, columns, tall, square, square[TRIANGLE], step, o)
-    if not weighted:
-        report[ESTIMATE] *= shrinkage**2
+    shrinkage = aim(memory, columns, sides, tall, square, report[BEST_STEP])
+    figures[ESTIMATE] *= 1.0 if weighted else shrinkage * shrinkage
 
     largest = reduce(memory, columns, tall, square, models)
     for k in range(last):
         if square[INVERSE, k, k] == 0:  # as if a row held this unknown alone, which costs nothing
             models[0, k, k] = 1.0
-    follow(square, models, shifts, count, o)
-    _apportion(models, square, powers, shifts.shape[1], count, shares, o)
+    follow(square, models, shifts, count, len(shifts[0]))
+    distance, v, margin = square[UNCERTAINTY], square[VECTORS, 0], models[0, 0]
+    _apportion(models[1], distance, powers, sides, report)
 
-    distance, v = square[UNCERTAINTY], square[VECTORS, 0]
     add_variation(distance, models[1], len(powers), count)
-    if not find_multipliers(distance, square[TRIANGLE], v, last):
+    if not (largest < inf and find_multipliers(distance, square[TRIANGLE], v, last)):
         return
     loss, norm = distance[last, last], 1.0
     for k in range(last):
-        loss, norm = loss + v[k] * distance[last, k], norm + v[k] ** 2
-    margin = models[0, 0]
+        loss, norm = loss + v[k] * distance[last, k], norm + v[k] * v[k]
     for term in range(len(powers)):
         margin[term] = models[1, last, term * count + last]
     margin[0] -= loss * (1 + LOOSE)
-    root = least_scaled(memory, columns, margin, models[2, 0], powers, shifts) / square[INVERSE, last, last]
-    bound = root * root / (norm * max(largest, 1.0)) * (1 - 2 * LOOSE)
-    if root > 0 and TINY < bound < inf and largest < inf:
-        report[BOUND] = bound
+    # Wherever the margin is positive, the residual's norm is at least the margin over this.
+    divisor = math.sqrt(norm * max(largest, 1.0)) * square[INVERSE, last, last] * (1 + LOOSE)
+    root = least_scaled(memory, columns, margin, models[2, 0], powers, shifts) / divisor
+    if root > 0 and TINY < root * root < inf:
+        figures[BOUND] = root * root * (1 - LOOSE)

@@ -19,6 +19,7 @@ from .._layout import (
     TERMS,
     TRIANGLE,
     UNCERTAINTY,
+    VECTORS,
     WEIGHTED,
     Floats,
     Integers,
@@ -32,15 +33,9 @@ _CHUNK = 32 * LANES  # rows whose directions stay in the fastest cache
 
 
 @inner
-def clear(x: Floats) -> None:
-    for at in range(0, x.size, LANES):
-        store(x, at, 0.0)
-
-
-@inner
 def _project_terms(memory: Floats, columns: Integers, directions: Floats, model: Floats) -> None:
     """The non-constant terms of (Ω W)ᵀ A, four directions at a time."""
-    count, length = len(columns) - 1, directions.shape[1]
+    count, length = len(columns) - 1, len(directions[0])
     for first in range(0, length, _CHUNK):
         for i in range(0, count, 4):
             for k in range(count):
@@ -68,7 +63,8 @@ def reduce(memory: Floats, columns: Integers, tall: Floats, square: Floats, mode
     """
     count, basis, weighted, inverse = len(columns) - 1, tall[BASIS], tall[WEIGHTED], square[INVERSE]
     model, unwhitened, last = models[0], models[1], tall[EXTRA, RESIDUAL]
-    clear(unwhitened)
+    for at in range(0, count * len(unwhitened[0]), LANES):
+        store(unwhitened, at, 0.0)
     for i in range(count):
         set_product(weighted[i], basis[i], tall[EXTRA, ROW_WEIGHTS])
     _project_terms(memory, columns, weighted, unwhitened)
@@ -104,15 +100,15 @@ def reduce(memory: Floats, columns: Integers, tall: Floats, square: Floats, mode
 
 
 @inner
-def follow(square: Floats, models: Floats, shifts: Integers, count: int, o: Floats) -> None:
+def follow(square: Floats, models: Floats, shifts: Integers, count: int, terms: int) -> None:
     """models[1] becomes M (I - Σ δ_j N_j), where N_j is M's term in δ_j with its last row set to 0.
 
     That changes the variables once more, so that only the last row keeps terms of first order.
     """
     model, followed, product = models[0], models[1], models[2, 0]
-    uncertainty, spread_by, terms = square[UNCERTAINTY], square[FOLLOWER], shifts.shape[1]
+    uncertainty, spread_by, factors = square[UNCERTAINTY], square[FOLLOWER], square[VECTORS, 0]
     for k in range(count):
-        for at in range(0, model.shape[1], LANES):
+        for at in range(0, len(product), LANES):
             store(followed[k], at, load(model[k], at))
         for i in range(count):
             size = 0.0
@@ -120,15 +116,15 @@ def follow(square: Floats, models: Floats, shifts: Integers, count: int, o: Floa
                 size += abs(model[k, term * count + i])
             square[TRIANGLE, k, i], spread_by[k, i] = uncertainty[k, i] + LOOSE * size, 1.0 if i == k else 0.0
     for side in range(len(shifts)):
-        for k in range(0 if o[5] else count - 1, count):
-            factors = model[k, (1 + side) * count :]
+        for k in range(count):
+            for j in range(count - 1):
+                factors[j] = model[k, (1 + side) * count + j]
+                spread_by[k, j] += abs(factors[j])
             set_combination(product, model, factors, count - 1, False)
             for term in range(terms):
                 source, target = term * count, shifts[side, term] * count
                 for i in range(count):
                     followed[k, target + i] -= product[source + i]
-            for j in range(count - 1):
-                spread_by[k, j] += abs(factors[j])
     for k in range(count):
         for i in range(count):
             error = 0.0

@@ -53,7 +53,9 @@ def least(polynomial: Floats, powers: Integers, shifts: Integers) -> float:
     value, size = polynomial[0], abs(polynomial[0])
     for term in range(1, len(powers)):
         coefficient = polynomial[term]
-        value -= max(-coefficient, 0.0) if powers[term, -1] else abs(coefficient)  # the flag marks squares
+        value -= (
+            max(-coefficient, 0.0) if powers[term, len(shifts)] else abs(coefficient)
+        )  # the flag marks squares
         size += abs(coefficient)
     for side in range(len(shifts)):
         slope, curvature = abs(polynomial[1 + side]), polynomial[shifts[side, 1 + side]]
@@ -67,17 +69,18 @@ def least_scaled(
     memory: Floats, columns: Integers, margin: Floats, product: Floats, powers: Integers, shifts: Integers
 ) -> float:
     """A lower bound on the scale times the polynomial `margin`, if that is positive; else at most 0."""
-    scale, lowest = columns[-1, START], least(margin, powers, shifts)
+    table, lowest = columns[len(columns) - 1], least(margin, powers, shifts)
+    scale = table[START]
     plain = lowest * max(memory[scale + LOW], 0.0)
-    if not (lowest > 0 and columns[-1, COUNT] and memory[scale + REMAINDER] < inf):
+    if not (lowest > 0 and table[COUNT] and memory[scale + REMAINDER] < inf):
         return float(plain) if lowest > 0 else 0.0
 
     # Multiply by the scale's linear part, so that the slopes cancel at an optimum, and bound the rest.
     rest, size, highest = memory[scale + REMAINDER], abs(memory[scale + CENTER]), 0.0
-    for term in range(columns[-1, COUNT]):
+    for term in range(table[COUNT]):
         coefficient = abs(memory[scale + TERMS + term * LANES])
         size += coefficient
-        rest += coefficient if columns[-1, NUMBERS + term] > len(shifts) else 0.0
+        rest += coefficient if table[NUMBERS + term] > len(shifts) else 0.0
     for term in range(len(powers)):
         product[term] = margin[term] * memory[scale + CENTER]
         highest += abs(margin[term])
@@ -85,7 +88,7 @@ def least_scaled(
     for side in range(len(shifts)):
         slope = scale_term(memory, columns, 1 + side)
         for term in range(len(powers)):
-            if term < shifts.shape[1]:
+            if term < len(shifts[0]):
                 product[shifts[side, term]] += slope * margin[term]
             else:
                 left_out += abs(slope * margin[term])

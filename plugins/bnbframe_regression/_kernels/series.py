@@ -71,7 +71,9 @@ def logistic(memory: Floats, degree: int, x: Lanes, low: Lanes, high: Lanes, rea
 
 
 @inner
-def relative_exponential(memory: Floats, degree: int, order: int, x: Lanes, top: Lanes, reach: Lanes) -> Lanes:
+def relative_exponential(
+    memory: Floats, degree: int, order: int, x: Lanes, top: Lanes, reach: Lanes
+) -> Lanes:
     """Of exprel, whose k-th weight is ∫ t**k exp(x t) dt / k! over [0, 1], or for `order` 1 of its derivative.
 
     The argument is at most `top`.
@@ -100,7 +102,9 @@ def wave(memory: Floats, degree: int, op: int, x: Lanes, reach: Lanes) -> Lanes:
     store(memory, WEIGHTS, load(memory, VALUES))
     factor = 0.5
     for power in range(2, degree + 1):
-        store(memory, WEIGHTS + power * LANES, load(memory, WEIGHTS + (power - 2) * LANES) / (power - power**2))
+        store(
+            memory, WEIGHTS + power * LANES, load(memory, WEIGHTS + (power - 2) * LANES) / (power - power**2)
+        )
         factor /= power + 1
     return raised(reach, degree + 1) * factor
 

@@ -41,7 +41,7 @@ def set_combination(out: Floats, columns: Floats, factors: Floats, count: int, m
         partial = spread(0.0)
         for k in range(count):
             factor = abs(factors[k]) if magnitudes else factors[k]
-            partial = fma(load(columns, k * columns.shape[1] + at), factor, partial)
+            partial = fma(load(columns, k * len(out) + at), factor, partial)
         store(out, at, partial)
 
 

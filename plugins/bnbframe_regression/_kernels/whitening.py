@@ -18,14 +18,19 @@ from .._layout import (
     SLOPES,
     SPARE,
     START,
+    TRIANGLE,
     VECTORS,
+    WEIGHTED,
     Floats,
     Integers,
 )
 from .columns import residual_slopes, scale_term
-from .jit import inner
-from .lanes import any_lane, load, maximum, minimum, store, where
+from .jit import inline, inner
+from .lanes import any_lane, load, minimum, store
+from .rounding import HUGE
 from .vectors import add_multiple, dot, factorize, remove_span, set_combination, set_multiple, set_product
+
+_SWEEPS = 100
 
 
 @inner
@@ -40,8 +45,11 @@ def whiten(tall: Floats, square: Floats, count: int) -> float:
 
 
 @inner
-def weigh(tall: Floats, square: Floats, count: int, allowed: float, o: Floats) -> bool:
-    """Shrink each row whose whitened error exceeds `allowed`. Returns whether there is one."""
+def weigh(tall: Floats, square: Floats, count: int, allowed: float) -> bool:
+    """Shrink each row until its whitened error is `allowed`. Returns whether any was shrunk.
+
+    Weights below 1 only lower the minimum, and these are the best for rows of unequal accuracy.
+    """
     reach, errors, weights = square[VECTORS, 0], tall[EXTRA, SPARE], tall[EXTRA, ROW_WEIGHTS]
     for k in range(count):
         reach[k] = 0.0
@@ -50,58 +58,62 @@ def weigh(tall: Floats, square: Floats, count: int, allowed: float, o: Floats) -
     set_combination(errors, tall[ERRORS], reach, count, False)
     changed = False
     for at in range(0, len(errors), LANES):
-        error = load(errors, at) * load(weights, at)
-        changed |= any_lane(error > allowed)
-        f = minimum(allowed / error, 1.0)
-        if o[2] == 2:
-            f = f * f
-        store(weights, at, load(weights, at) * f)
+        if any_lane(load(errors, at) > allowed):
+            store(weights, at, load(weights, at) * minimum(allowed / load(errors, at), 1.0))
+            changed = True
     return changed
 
 
 @inner
-def aim(
-    memory: Floats, columns: Integers, tall: Floats, square: Floats, gram: Floats, step: Floats, o: Floats
-) -> float:
+def change_variables(tall: Floats, square: Floats, count: int) -> bool:
+    """BASIS and RESIDUAL become Ω A(0) T. Returns whether T is regular, but for columns of exact zeros."""
+    inverse = square[INVERSE]
+    for k in range(count):
+        for j in range(k + 1):
+            if not abs(inverse[k, j]) < HUGE:
+                return False
+        for at in range(0, len(tall[ERRORS, k]) if inverse[k, k] == 0 else 0, LANES):
+            if any_lane(load(tall[ERRORS, k], at) > 0.0):  # an error of 0 means a value of 0
+                return False
+        set_product(tall[WEIGHTED, k], tall[CENTERS, k], tall[EXTRA, ROW_WEIGHTS])
+        set_combination(tall[BASIS, k], tall[WEIGHTED], inverse[k], k + 1, False)
+    set_multiple(tall[EXTRA, RESIDUAL], 1.0, tall[BASIS, count - 1])
+    return True
+
+
+@inner
+def aim(memory: Floats, columns: Integers, sides: int, tall: Floats, square: Floats, step: Floats) -> float:
     """Make the last of BASIS the unit residual at the box's Gauss-Newton minimiser `step`; return its norm."""
-    count, sides, slopes = len(columns) - 1, len(step), tall[SLOPES]
+    count, slopes, gram = len(columns) - 1, tall[SLOPES], square[TRIANGLE]
     direction, residual = tall[BASIS, count - 1], tall[EXTRA, RESIDUAL]
     residual_slopes(memory, columns, sides, square[INVERSE, count - 1], tall)
     for i in range(sides):
         slope = scale_term(memory, columns, 1 + i)
         if slope != 0:
-            add_multiple(slopes[i], slope / memory[columns[-1, START] + CENTER], residual)
-        gram[i, sides], step[i] = dot(slopes[i], residual), 0.0
+            add_multiple(slopes[i], slope / memory[columns[count, START] + CENTER], residual)
+        gram[i, sides] = dot(slopes[i], residual)
         for j in range(i + 1):
             gram[i, j] = gram[j, i] = dot(slopes[i], slopes[j])
-    _minimize_in_box(gram, step, int(o[4]))
+    _minimize_in_box(gram, sides, step)
     for i in range(sides):
         add_multiple(direction, step[i], slopes[i])
-    norm = math.sqrt(dot(direction, direction))
-    if o[3] > 0:
-        errors = tall[EXTRA, SPARE]
-        set_combination(errors, tall[ERRORS], square[INVERSE, count - 1], count, True)
-        for at in range(0, len(errors), LANES):
-            x = load(direction, at)
-            y = maximum(abs(x) - o[3] * load(errors, at) * load(tall[EXTRA, ROW_WEIGHTS], at), 0.01 * abs(x))
-            store(direction, at, where(x > 0.0, y, -y))
     remove_span(direction, tall[BASIS], count - 1)
-    set_multiple(direction, 1 / math.sqrt(dot(direction, direction)), direction)
+    norm = math.sqrt(dot(direction, direction))
+    set_multiple(direction, 1 / norm, direction)
     return norm
 
 
-@inner
-def _minimize_in_box(gram: Floats, step: Floats, sweeps: int) -> None:
-    """Minimise δᵀGδ / 2 + gᵀδ over [-1, 1]^q for gram = [G g], one coordinate at a time."""
-    sides = len(step)
-    for _ in range(sweeps):
-        moved = 0.0
+@inline
+def _minimize_in_box(gram: Floats, sides: int, step: Floats) -> None:
+    """Minimise δᵀGδ / 2 + gᵀδ over [-1, 1]^q for gram = [G g], one coordinate at a time, from `step`."""
+    for _ in range(_SWEEPS):
+        gain = 0.0
         for i in range(sides):
             slope = gram[i, sides]
             for j in range(sides):
                 slope += gram[i, j] * step[j]
             if gram[i, i] > 0:
                 new = min(max(step[i] - slope / gram[i, i], -1.0), 1.0)
-                moved, step[i] = moved + (new - step[i]) ** 2 * gram[i, i], new
-        if moved < 1e-10:
+                gain, step[i] = gain + (new - step[i]) * (new - step[i]) * gram[i, i], new
+        if gain < 1e-9:
             return
