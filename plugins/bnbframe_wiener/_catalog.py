@@ -11,7 +11,7 @@ from bnbframe import InputError
 from bnbframe_regression import exprel
 
 from ._hill import Hill, RisingHill
-from ._nonlinearity import Nonlinearity, box_of
+from ._nonlinearity import Nonlinearity, box_of, positive
 from ._types import Array, Mask
 
 
@@ -46,7 +46,7 @@ class Power(Nonlinearity):
         return y ** (1 / exponent)
 
     def bind(self, y: Array) -> Self:
-        return self.narrow("exponent", above=0)
+        return positive(self, "exponent")
 
     def usable(self, y: Array) -> Mask:
         return y >= 0
@@ -140,7 +140,7 @@ class Exponential(Nonlinearity):
 
     def bind(self, y: Array) -> Self:
         size, steepest = np.abs(y).max(), -1 / y.min() if y.min() < 0 else math.inf
-        return self.narrow("rate", above=0, below=steepest, default=(0.01 / size, 100 / size))
+        return positive(self, "rate").narrow("rate", below=steepest, default=(0.01 / size, 100 / size))
 
 
 @final
@@ -157,7 +157,7 @@ class Logarithm(Nonlinearity):
 
     def bind(self, y: Array) -> Self:
         size = np.abs(y).max()
-        return self.narrow("knee", above=0, default=(0.01 / size, 10 / size))
+        return positive(self, "knee").narrow("knee", default=(0.01 / size, 10 / size))
 
 
 @final
@@ -182,7 +182,7 @@ class Kink(Nonlinearity):
                 f"The outputs, {y.min():g} to {y.max():g}, lie on one side of the corner, so the slope "
                 "cannot be identified. Give `corner` a value or a range among them."
             )
-        return self.narrow("slope", above=0)
+        return positive(self, "slope")
 
 
 CATALOG: dict[str, type[Nonlinearity]] = {

@@ -36,13 +36,11 @@ def one_step_notes(one_step: OneStep, problem: Regression, point: Array, model: 
         fault := round_trip_fault(model.nonlinearity, y, model.parameters)
     ):
         yield fault
-    if any(entry < one_step.structure.n for entry in problem.dependent):
-        yield "alpha is not identifiable: the order is too high. The terms that repeat others are set to 0."
-    if any(entry >= one_step.structure.n for entry in problem.dependent):
+    if problem.dependent:
         yield (
-            "beta is not identifiable: the input varies too little to tell its lags"
-            f"{' and the offset' * one_step.structure.offset} apart, as with a step. The terms that repeat "
-            "others are set to 0, so the model holds for this input alone."
+            f"beta is not identifiable: the input's lags{' and the offset' * one_step.structure.offset} "
+            "cannot be told apart, as with a step input or too high an order. The terms that repeat others "
+            "are set to 0, so the model may hold for this input alone."
         )
     for name in problem.on_edge(point):
         shrinks = not one_step.normalize and _shrinks(model, y, name)
@@ -82,7 +80,10 @@ def _shrinks(model: WienerModel, y: Array, name: str) -> bool:
 def _stability_notes(model: WienerModel) -> Iterator[str]:
     if not model.stable:
         radius = np.abs(model.poles).max()
-        yield f"The model is unstable: a pole has the magnitude {radius:.6g}, so a long simulation diverges."
+        yield (
+            f"The model is unstable: a pole has the magnitude {radius:.6g}, so a long simulation diverges. "
+            "If the system is stable, the order may be too high: spare poles fall anywhere."
+        )
 
 
 def _suspicions(one_step: OneStep, model: WienerModel) -> tuple[bool, bool]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from bnbframe import InputError
 
-from ._nonlinearity import Nonlinearity
+from ._nonlinearity import Nonlinearity, positive
 from ._types import Array, Mask, Range
 
 
@@ -62,7 +62,7 @@ class _HillCurve(Nonlinearity):
                 f"The output never leaves e0 = {low:g} in the direction of {type(self).__name__}. Hill falls "
                 "from e0 and RisingHill rises; e0 is the first output unless it is given."
             )
-        return curve.narrow("gamma", above=0).narrow("emax", above=deepest, default=(deepest, 10 * deepest))
+        return positive(curve, "gamma").narrow("emax", above=deepest, default=(deepest, 10 * deepest))
 
 
 @final

@@ -43,6 +43,13 @@ def valid_inverse(nonlinearity: Nonlinearity, y: Array, parameters: Parameters) 
     return np.where(np.isinf(c) | _outside_domain(nonlinearity, c), np.nan, c)
 
 
+def confined(nonlinearity: Nonlinearity, c: Any) -> Any:
+    """For Taylor models: `c` inside the domain, and undefined, hence infeasible, outside it."""
+    low, high = nonlinearity.domain
+    margins = [c - low] * (low > -np.inf) + [high - c] * (high < np.inf)
+    return sum((np.sqrt(np.minimum(margin, 0)) for margin in margins), c)
+
+
 def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None:
     low, high = nonlinearity.domain
     if not low < high:

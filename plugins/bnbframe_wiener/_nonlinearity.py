@@ -4,7 +4,7 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bnbframe import InputError
 from ._types import Array, Mask, Range
 
 _MARGIN = 1e-12  # relative; far above the rounding of a limit, far below anything that data resolve
+Kind = TypeVar("Kind", bound="Nonlinearity")
 
 
 class Nonlinearity(ABC):
@@ -98,8 +99,8 @@ class Nonlinearity(ABC):
                 f"{type(self).__name__} cannot reach these outputs with {name} from {low:g} to {high:g}: "
                 f"{name} must be {need}. Change its bounds, or choose another nonlinearity."
             )
-        floor = min(above * (1 + math.copysign(_MARGIN, above)), high)
-        ceiling = max(below * (1 - math.copysign(_MARGIN, below)), low)
+        floor = min(above + _MARGIN * (abs(above) or high) if above > -math.inf else low, high)
+        ceiling = max(below - _MARGIN * (abs(below) or -low) if below < math.inf else high, low)
         return self.with_bounds(**{name: (max(low, floor), min(high, ceiling))})
 
     def __repr__(self) -> str:
@@ -113,6 +114,15 @@ def bind_to(nonlinearity: Nonlinearity, y: Array) -> Nonlinearity:
         raise InputError(f"Give an instance of a Nonlinearity, such as Hill(), not {nonlinearity!r}.")
     own = nonlinearity.with_bounds()
     return own.bind(y) or own
+
+
+def positive(nonlinearity: Kind, name: str) -> Kind:
+    """`nonlinearity`, if the range of `name` stays clear of 0, near which no box could close."""
+    if (given := nonlinearity.bounds[name]) is not None and (low := _as_range(name, given)[0]) <= 0:
+        raise InputError(
+            f"The {name} of {type(nonlinearity).__name__} must be above 0, and its range reaches {low:g}."
+        )
+    return nonlinearity
 
 
 def ranges_of(nonlinearity: Nonlinearity) -> dict[str, Range | None]:

@@ -11,9 +11,10 @@ from bnbframe import InputError
 from bnbframe_regression import Regression, derivative, exact
 
 from ._catalog import is_shipped
+from ._cutting import cut_to_inverse
 from ._data import Data
 from ._experiments import Missing, Signals
-from ._inspection import require_effective_parameters, require_round_trip
+from ._inspection import confined, require_effective_parameters, require_round_trip
 from ._nonlinearity import Nonlinearity, box_of
 from ._rows import Rows, describe_left_out, select_rows
 from ._structure import Structure
@@ -34,7 +35,10 @@ class OneStep:
         cls, data: Data, order: Order, delay: int | Sequence[int], offset: bool, normalize: bool
     ) -> "OneStep":
         structure = Structure.checked(order, delay, offset, data.u.shape[1])
-        return cls(data, structure, bool(normalize), select_rows(data, structure, normalize))
+        rows = select_rows(data, structure, normalize)
+        if normalize and len(rows.at) and not is_shipped(data.nonlinearity):
+            data = attrs.evolve(data, nonlinearity=cut_to_inverse(data.nonlinearity, data.y[rows.at]))
+        return cls(data, structure, bool(normalize), rows)
 
     @property
     def unknowns(self) -> int:
@@ -114,7 +118,7 @@ def _columns(
 ) -> list[Any]:
     c = nonlinearity.inverse(exact(y), **point)
     if not is_shipped(nonlinearity):
-        c = _confined(c, *nonlinearity.domain)
+        c = confined(nonlinearity, c)
     return [*(c[column] for column in lags.T), *constants]
 
 
@@ -122,9 +126,3 @@ def _jacobian_scale(nonlinearity: Nonlinearity, predicted: Array, /, **point: An
     """One over the geometric mean of |dc/dy|."""
     slope = derivative(partial(nonlinearity.inverse, **point), predicted)
     return np.exp(-np.mean(np.log(np.abs(slope))))
-
-
-def _confined(c: Any, low: float, high: float) -> Any:
-    """`c` inside the domain and undefined outside, which makes such parameters infeasible."""
-    margins = [c - low] * (low > -np.inf) + [high - c] * (high < np.inf)
-    return sum((np.sqrt(np.minimum(margin, 0)) for margin in margins), c)

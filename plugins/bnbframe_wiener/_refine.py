@@ -19,6 +19,7 @@ _TRIAL_STEPS = 25
 _FINAL_STEPS = 1000
 _SPARE_POLES = (0.5, 0.9, 0.98)
 _SLOWEST_POLE = 0.999
+_MAX_ENTRIES = 20_000_000  # of the responses to the runs' states
 
 
 @attrs.frozen(eq=False)
@@ -95,6 +96,11 @@ def refine(
     y = np.concatenate([np.empty(0), *(run.y for run in runs)])
     if len(np.unique(y[~np.isnan(y)])) < 2:
         raise InputError("Too few samples: no stretch of the data is long enough, with a varying output.")
+    if len(y) * len(runs) * len(model.alpha) > _MAX_ENTRIES:
+        raise InputError(
+            f"The data fall into {len(runs):,} runs, too many to fit a state for each. "
+            "Fill the gaps in the input."
+        )
     problem = OutputError(model, free_ranges(requested), runs, y, offset, at_rest)
     with np.errstate(all="ignore"):
         trials = [_descend(problem, x, _TRIAL_STEPS) for x in _starts(problem)]
