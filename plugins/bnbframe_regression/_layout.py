@@ -74,6 +74,5 @@ CENTERS, ERRORS, BASIS, WEIGHTED, SLOPES, EXTRA = range(6)
 ROW_WEIGHTS, RESIDUAL, SPARE = range(3)  # the rows of EXTRA
 TRIANGLE, INVERSE, UNCERTAINTY, FOLLOWER, VECTORS = range(5)  # square matrices
 
-# The rows of the report of `project`, and the entries of its first.
-FIGURES, BEST_STEP, SHARES = range(3)
-BOUND, AT_CENTER, ESTIMATE, ERROR, HEEDED = range(5)
+# The rows of a box as `project` takes it: its corners, the ranges of the sides, and what it writes.
+LOWER, UPPER, RANGES, BEST_STEP, SHARES = range(5)

@@ -44,7 +44,7 @@ def copying(terms: Terms, source: Terms) -> Plan:
 
 
 def _product(a: Terms, b: Terms, degree: int, b_has_center: bool) -> tuple[Terms, Plan]:
-    """For each term of `a`, the first of `b` that takes it past `degree`; then each result's pairs of rows."""
+    """For each term of `a`, the first of `b` that takes it past `degree`; then each result's row pairs."""
     pairs: dict[Monomial, list[int]] = defaultdict(list)
     for powers, row in _rows(b).items():
         if sum(powers) <= degree:
@@ -81,9 +81,9 @@ def composition(a: Terms, degree: int, spares: tuple[int, ...]) -> tuple[Terms, 
 
 def runs(targets: Integers, sources: Integers) -> Integers:
     """Copies of entries as rows (block, source block, shift of the lanes, first lane, last lane)."""
-    breaks = (np.diff(targets) != 1) | (np.diff(sources) != 1)
+    breaks = (targets[1:] != targets[:-1] + 1) | (sources[1:] != sources[:-1] + 1)
     breaks |= (targets[1:] % LANES == 0) | (sources[1:] % LANES == 0)
-    first = np.flatnonzero(np.concatenate([[True], breaks]))
-    last = np.append(first[1:], len(targets)) - 1
+    ends = np.concatenate([[True], breaks, [True]]).nonzero()[0]
+    first, last = ends[:-1], ends[1:] - 1
     (block, lane), (source_block, source_lane) = divmod(targets[first], LANES), divmod(sources[first], LANES)
-    return np.column_stack([block, source_block, source_lane - lane, lane, targets[last] % LANES])
+    return np.array([block, source_block, source_lane - lane, lane, targets[last] % LANES]).T

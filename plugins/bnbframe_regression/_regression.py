@@ -182,5 +182,5 @@ class Regression(Problem[Box, Floats]):
     def _on_boxes(self, degree: int) -> BoxWorkspace:
         if degree not in self._workspaces.boxes:
             check_degree(degree, len(self.names))
-            self._workspaces.boxes[degree] = BoxWorkspace(self._tape, len(self.names), degree)
+            self._workspaces.boxes[degree] = BoxWorkspace(self._tape, self._widths, degree)
         return self._workspaces.boxes[degree]

@@ -2,24 +2,29 @@
 
 import itertools
 import math
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from bnbframe import Bound, Box
+
 from . import _plans
 from ._layout import (
+    BEST_STEP,
     CENTER,
     CENTERS,
     EXTRA,
-    HEEDED,
     INVERSE,
     LANES,
+    LOWER,
     NUMBERS,
+    RANGES,
     RESIDUAL,
     SHARES,
     SLOPES,
     TERMS,
+    UPPER,
     VECTORS,
     Floats,
     Integers,
@@ -68,7 +73,7 @@ class _Workspace:
 
 
 class PointWorkspace(_Workspace):
-    """Solves the linear problem at a point. The properties describe the latest one, if its value is finite."""
+    """Solves the linear problem at a point. The properties describe the latest, if its value is finite."""
 
     def __init__(self, tape: Tape, units: Floats) -> None:
         from ._kernels.arrays import INFINITESIMAL
@@ -130,22 +135,41 @@ class PointWorkspace(_Workspace):
 
 
 class BoxWorkspace(_Workspace):
-    def __init__(self, tape: Tape, sides: int, degree: int) -> None:
+    """Bounds the objective on boxes. `ranges` are the widths of the whole box."""
+
+    def __init__(self, tape: Tape, ranges: Floats, degree: int) -> None:
         from ._kernels.projection import project
 
-        super().__init__(levelled(tape), sides, degree, at_point=False)
-        self._project = project
-        self._models = _zeros(3, self._count, blocks(len(self._monomials.powers) * self._count + 4) * LANES)
+        super().__init__(levelled(tape), len(ranges), degree, at_point=False)
+        self._ranges, (_, powers, shifts) = ranges, self._monomials
+        models = _zeros(3, self._count, blocks(len(powers) * self._count + 4) * LANES)
+        self._project = partial(
+            project,
+            self.machine.memory,
+            self._columns,
+            self._rows,
+            powers,
+            shifts,
+            self._tall,
+            self._square,
+            models,
+        )
 
-    def project(self, lower: Floats, upper: Floats, cutoff: float) -> Floats:
-        """One report for each pair of corners."""
-        run, project, (_, powers, shifts) = self.machine.run, self._project, self._monomials
-        fixed = self.machine.memory, self._columns, self._rows, powers, shifts, self._tall, self._square
-        reports = np.zeros((len(lower), SHARES + 1, max(HEEDED + 1, self._sides)))
-        for low, high, report in zip(lower, upper, reports, strict=True):
-            run(low, high)
-            project(*fixed, self._models, cutoff, report)
-        return reports
+    def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
+        """One for each pair of corners."""
+        boxes = np.zeros((len(lower), SHARES + 1, self._sides))
+        boxes[:, LOWER], boxes[:, UPPER], boxes[:, RANGES] = lower, upper, self._ranges
+        bounds: list[Bound[Box, Floats]] = []
+        for low, high, box in zip(lower, upper, boxes, strict=True):
+            self.machine.run(low, high)
+            value, at_center, at_step, side = self._project(cutoff, box)
+            points = [] if at_center >= cutoff else [low + (high - low) / 2]
+            if at_step < cutoff and at_step < at_center:
+                points.append(np.minimum(low + (high - low) / 2 * (1 + box[BEST_STEP]), high))
+            bounds.append(
+                Bound(value, points, None if side < 0 else side, at_step if at_step > value else None)
+            )
+        return bounds
 
 
 def _zeros(*shape: int) -> Floats:

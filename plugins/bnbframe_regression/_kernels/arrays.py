@@ -66,7 +66,7 @@ def add_up(memory: Floats, step: Any) -> Mask:
 
 @inner
 def peak(memory: Floats, step: Any) -> Mask:
-    """Write for `settle` the polynomial of the entry of `step.a` with the largest centre, or 0 if that is small."""
+    """Write for `settle` the polynomial of `step.a`'s entry with the largest centre, unless that is small."""
     best, source = -inf, 0
     for entry in range(step.extra):
         at = step.a + entry // LANES * step.a_stride + entry % LANES

@@ -4,15 +4,9 @@ import math
 from math import inf
 
 from .._layout import (
-    AT_CENTER,
     BEST_STEP,
-    BOUND,
     CENTER,
-    ERROR,
-    ESTIMATE,
     EXTRA,
-    FIGURES,
-    HEEDED,
     INVERSE,
     LOW,
     ROW_WEIGHTS,
@@ -30,26 +24,30 @@ from .jit import inner, kernel
 from .reduction import follow, reduce
 from .rounding import LOOSE, TINY
 from .separation import add_variation, find_multipliers, least_scaled
+from .splitting import apportion, side_to_split
 from .vectors import dot
 from .whitening import aim, change_variables, weigh, whiten
 
 _ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
-_LINEAR_SHARE = 1e-3
 
 
 @inner
-def _apportion(model: Floats, uncertainty: Floats, powers: Integers, sides: int, report: Floats) -> None:
-    """Each side's share of the nonlinear terms, and the sum of the errors, which no side accounts for."""
-    count = len(model)
+def _least_norm(
+    memory: Floats, columns: Integers, powers: Integers, shifts: Integers, square: Floats, models: Floats
+) -> float:
+    """At most the scale times |M [ξ; 1]|, for M in models[1] and every ξ: (β - vᵀτ) / sqrt(1 + |v|²)."""
+    count, last = len(columns) - 1, len(columns) - 2
+    distance, v, margin = square[UNCERTAINTY], square[VECTORS, 0], models[0, 0]
+    add_variation(distance, models[1], len(powers), count)
+    if not find_multipliers(distance, square[TRIANGLE], v, last):
+        return 0.0
+    loss, norm = distance[last, last], 1.0
+    for k in range(last):
+        loss, norm = loss + v[k] * distance[last, k], norm + v[k] * v[k]
     for term in range(len(powers)):
-        size = 0.0
-        for k in range(count):
-            for i in range(count):
-                size += abs(model[k, term * count + i]) if term else uncertainty[k, i]
-        if term == 0:
-            report[FIGURES, ERROR] = size
-        for side in range(sides):
-            report[SHARES, side] += size * powers[term, side] * (1.0 if term > sides else _LINEAR_SHARE)
+        margin[term] = models[1, last, term * count + last]
+    margin[0] -= loss * (1 + LOOSE)
+    return least_scaled(memory, columns, margin, models[2, 0], powers, shifts) / math.sqrt(norm)
 
 
 @kernel
@@ -63,47 +61,41 @@ def project(
     small: Floats,
     polynomials: Floats,
     cutoff: float,
-    blank: Floats,
-) -> None:
-    """Bound the objective on the box whose Taylor models are in memory, and fill in a `blank` report."""
+    sides: Floats,
+) -> tuple[float, float, float, int]:
+    """Bound the objective on the box whose Taylor models are in memory.
+
+    Returns the bound, guesses at the objective at the centre and at BEST_STEP, and the side to split or -1.
+    """
     memory, columns, powers, shifts = view(doubles), view(table), view(monomials), view(neighbours)
-    tall, square, models, report = view(long), view(small), view(polynomials), view(blank)
-    count, last, sides, figures = len(columns) - 1, len(columns) - 2, len(shifts), report[FIGURES]
+    tall, square, models, box = view(long), view(small), view(polynomials), view(sides)
+    count, last, weights = len(columns) - 1, len(columns) - 2, tall[EXTRA, ROW_WEIGHTS]
     scale = columns[count, START]
     if not (read(memory, columns, rows, tall) and memory[scale + LOW] < inf):
-        figures[BOUND] = figures[AT_CENTER] = figures[ESTIMATE] = inf
-        return
+        return inf, inf, inf, -1
 
     norm = whiten(tall, square, count) * memory[scale + CENTER]
-    figures[AT_CENTER] = figures[ESTIMATE] = norm * norm
-    weighted = weigh(tall, square, count, _ALLOWED_ERROR * math.sqrt(min(cutoff / (norm * norm), 1.0) / rows))
+    at_center = norm * norm
+    weighted = weigh(tall, square, count, _ALLOWED_ERROR * math.sqrt(min(cutoff / at_center, 1.0) / rows))
     if weighted:
         whiten(tall, square, count)
-    figures[HEEDED] = dot(tall[EXTRA, ROW_WEIGHTS], tall[EXTRA, ROW_WEIGHTS]) / rows
     if not change_variables(tall, square, count):
-        return
-    shrinkage = aim(memory, columns, sides, tall, square, report[BEST_STEP])
-    figures[ESTIMATE] *= 1.0 if weighted else shrinkage * shrinkage
+        return 0.0, at_center, at_center, -1
+    shrinkage = aim(memory, columns, len(shifts), tall, square, box[BEST_STEP])
 
     largest = reduce(memory, columns, tall, square, models)
     for k in range(last):
         if square[INVERSE, k, k] == 0:  # as if a row held this unknown alone, which costs nothing
             models[0, k, k] = 1.0
     follow(square, models, shifts, count, len(shifts[0]))
-    distance, v, margin = square[UNCERTAINTY], square[VECTORS, 0], models[0, 0]
-    _apportion(models[1], distance, powers, sides, report)
+    error = apportion(models[1], square[UNCERTAINTY], powers, box[SHARES])
 
-    add_variation(distance, models[1], len(powers), count)
-    if not (largest < inf and find_multipliers(distance, square[TRIANGLE], v, last)):
-        return
-    loss, norm = distance[last, last], 1.0
-    for k in range(last):
-        loss, norm = loss + v[k] * distance[last, k], norm + v[k] * v[k]
-    for term in range(len(powers)):
-        margin[term] = models[1, last, term * count + last]
-    margin[0] -= loss * (1 + LOOSE)
-    # Wherever the margin is positive, the residual's norm is at least the margin over this.
-    divisor = math.sqrt(norm * max(largest, 1.0)) * square[INVERSE, last, last] * (1 + LOOSE)
-    root = least_scaled(memory, columns, margin, models[2, 0], powers, shifts) / divisor
-    if root > 0 and TINY < root * root < inf:
-        figures[BOUND] = root * root * (1 - LOOSE)
+    # |e|² >= |Wᵀe|² / largest, and the coefficient of b is 1 when ξ's last entry is 1 / T's.
+    root = _least_norm(memory, columns, powers, shifts, square, models) / square[INVERSE, last, last]
+    bound = root * root / max(largest, 1.0) * (1 - 2 * LOOSE)
+    return (
+        bound if root > 0 and TINY < bound < inf and largest < inf else 0.0,
+        at_center,
+        at_center if weighted else at_center * shrinkage * shrinkage,
+        side_to_split(box, error, dot(weights, weights) / rows),
+    )

@@ -74,7 +74,7 @@ def logistic(memory: Floats, degree: int, x: Lanes, low: Lanes, high: Lanes, rea
 def relative_exponential(
     memory: Floats, degree: int, order: int, x: Lanes, top: Lanes, reach: Lanes
 ) -> Lanes:
-    """Of exprel, whose k-th weight is ∫ t**k exp(x t) dt / k! over [0, 1], or for `order` 1 of its derivative.
+    """Of exprel, whose k-th weight is ∫ t**k exp(x t) dt / k! over [0, 1], or for `order` 1 of its slope.
 
     The argument is at most `top`.
     """

@@ -53,7 +53,7 @@ def remove_span(x: Floats, basis: Floats, count: int) -> None:
 
 @inner
 def factorize(columns: Floats, inverse: Floats, overlaps: Floats, count: int) -> float:
-    """Make the columns orthonormal by modified Gram-Schmidt, and return the last one's distance from the rest.
+    """Make the columns orthonormal by modified Gram-Schmidt. Returns the last one's distance from the rest.
 
     Row k of `inverse` becomes column k of R⁻¹. A column in the span of the earlier ones becomes 0, and so
     does its row of `inverse`; but the last row is always the least-squares solution, and ends in 1.

@@ -83,7 +83,7 @@ def change_variables(tall: Floats, square: Floats, count: int) -> bool:
 
 @inner
 def aim(memory: Floats, columns: Integers, sides: int, tall: Floats, square: Floats, step: Floats) -> float:
-    """Make the last of BASIS the unit residual at the box's Gauss-Newton minimiser `step`; return its norm."""
+    """Make the last of BASIS the unit residual at the Gauss-Newton minimiser `step`, and return its norm."""
     count, slopes, gram = len(columns) - 1, tall[SLOPES], square[TRIANGLE]
     direction, residual = tall[BASIS, count - 1], tall[EXTRA, RESIDUAL]
     residual_slopes(memory, columns, sides, square[INVERSE, count - 1], tall)
