@@ -1,0 +1,58 @@
+"""What a user should know about a finished fit."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from ._cost import Cost
+from ._typical import NOISE, SPREADS
+
+_AWAKE = (80, 100)  # BIS
+_LEAST_EMAX = 40
+_LOWEST_FLOOR = -5  # E0 - Emax; noise alone can take it a little below 0
+
+
+def physiology_notes(parameters: Mapping[str, float], cost: Cost) -> list[str]:
+    e0, emax = parameters["e0"], parameters["emax"]
+    notes = []
+    if not _AWAKE[0] <= round(e0, 1) <= _AWAKE[1]:
+        notes.append(f"E0 = {e0:.1f} is not physiological: an awake BIS lies between 80 and 100.")
+    if cost.free_emax and e0 - emax < _LOWEST_FLOOR:
+        notes.append(
+            f"Emax = {emax:.1f} is not physiological: a large dose would take BIS to {e0 - emax:.0f}."
+        )
+    if cost.free_emax and emax < _LEAST_EMAX:
+        notes.append(f"Emax = {emax:.1f} is not physiological: no dose would take BIS below {e0 - emax:.0f}.")
+    return notes
+
+
+def misfit_notes(rmse: float) -> list[str]:
+    if rmse <= 2 * NOISE:
+        return []
+    return [
+        f"Even the best fit misses BIS by {rmse:.1f} (RMSE), so the model does not describe this recording."
+    ]
+
+
+def edge_notes(parameters: Mapping[str, float], on_edge: Iterable[str]) -> list[str]:
+    return [
+        f"{name} = {parameters[name]:.4g} lies on the edge of its search range, so the data do not pin it "
+        "down there: a value beyond the edge may fit better."
+        for name in on_edge
+    ]
+
+
+def vagueness_notes(intervals: Mapping[str, tuple[float, float]], cost: Cost, deviations: float) -> list[str]:
+    """Name the intervals that the box cuts off, or that say hardly more than the population's spread.
+
+    `deviations` is how many standard deviations either way the intervals' confidence stands for.
+    """
+    notes = []
+    for name, (low, high) in intervals.items():
+        if low <= cost.bounds[name][0] or high >= cost.bounds[name][1]:
+            reason = "reaches the edge of the search range"
+        elif math.log(high / low) >= 0.9 * 2 * deviations * SPREADS[name]:
+            reason = "is about as wide as the spread between people"
+        else:
+            continue
+        notes.append(f"The data do not pin {name} down: its interval, {low:.3g} to {high:.3g}, {reason}.")
+    return notes

@@ -1,0 +1,93 @@
+"""The picture of a patient's fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bnbframe.files import plot_text, require
+
+from ._model import exposure
+from ._recording import Recording, doses
+from ._types import Floats
+from ._typical import typical_bis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from ._fit import PatientFit
+
+_MEASURED, _FITTED, _POPULATION, _PROPOFOL, _REMIFENTANIL = "0.55", "#0b5fa5", "#d1701b", "#4a4a4a", "#2e8b57"
+
+
+def plot_fit(fit: PatientFit, recording: Recording, title: str | None) -> Figure:
+    """BIS over time, the doses beneath it and the dose–response curve beside them."""
+    figure: Figure = require("matplotlib.figure", extra="plot").Figure((10, 4.6), layout="constrained")
+    layout = figure.add_gridspec(2, 2, width_ratios=[2.3, 1], height_ratios=[2.6, 1])
+    course = figure.add_subplot(layout[0, 0])
+    _draw_course(course, fit, recording)
+    _draw_doses(figure.add_subplot(layout[1, 0], sharex=course), fit, recording)
+    _draw_response(figure.add_subplot(layout[0, 1], sharey=course), fit, recording)
+    _write_parameters(figure.add_subplot(layout[1, 1]), fit)
+    for axes in figure.axes:
+        axes.spines["top"].set_visible(False)
+    if title:
+        figure.suptitle(plot_text(title))
+    return figure
+
+
+def _draw_course(axes: Axes, fit: PatientFit, recording: Recording) -> None:
+    minutes = recording.time / 60
+    axes.plot(minutes, recording.bis, ".", color=_MEASURED, markersize=3, label="measured")
+    axes.plot(minutes, fit.model.predict_population(recording), "--", color=_POPULATION, label="population")
+    axes.plot(minutes, fit.predict(recording), color=_FITTED, linewidth=2, label="fitted")
+    if fit.until is not None and fit.until < recording.time[-1]:
+        axes.axvspan(fit.until / 60, minutes[-1], color="0.94", zorder=0, label="held out")
+    axes.set(ylabel="BIS", xlim=(minutes[0], minutes[-1]), ylim=(0, np.nanmax([*recording.bis, 100]) + 10))
+    axes.legend(loc="upper right", ncols=4, frameon=False, fontsize="small")
+    axes.tick_params(labelbottom=False)
+    axes.spines["right"].set_visible(False)
+
+
+def _draw_doses(axes: Axes, fit: PatientFit, recording: Recording) -> None:
+    given = doses(recording, fit.model.patient.weight)
+    axes.set_xlabel("time (min)")
+    _draw_rate(axes, given.time, given.propofol, "propofol\n(mg/min)", _PROPOFOL)
+    if given.remifentanil.any():
+        _draw_rate(axes.twinx(), given.time, given.remifentanil, "remifentanil\n(µg/min)", _REMIFENTANIL)
+
+
+def _draw_rate(axes: Axes, time: Floats, rate: Floats, label: str, color: str) -> None:
+    """A bolus is tens of times an infusion, so the scale turns logarithmic above 10."""
+    axes.step(time / 60, 60 * rate, where="post", color=color, linewidth=1.2)
+    axes.set_yscale("symlog", linthresh=10)
+    axes.set_ylim(0, max(120 * rate.max(), 10))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set_ylabel(label, color=color)
+
+
+def _draw_response(axes: Axes, fit: PatientFit, recording: Recording) -> None:
+    """Remifentanil counts as the propofol that has the same effect, so all samples share one curve."""
+    ke0, ce50, gamma, e0, emax = fit.parameters.values()
+    drive = exposure(fit.model, recording, recording.time)
+    equivalent = drive.effect_site(ke0) + ce50 * drive.opioid
+    ce = np.linspace(0, max(1.15 * equivalent.max(), 2 * ce50), 200)
+    axes.plot(equivalent, recording.bis, ".", color=_MEASURED, markersize=3)
+    axes.plot(ce, typical_bis(fit.model.patient, ce), "--", color=_POPULATION)
+    axes.plot(ce, e0 - emax + emax / (1 + (ce / ce50) ** gamma), color=_FITTED, linewidth=2)
+    label = "effect-site propofol equivalent" if drive.opioid.any() else "effect-site propofol"
+    axes.set(xlabel=f"{label} (mg/L)", xlim=(0, ce[-1]))
+    axes.spines["right"].set_visible(False)
+
+
+def _write_parameters(axes: Axes, fit: PatientFit) -> None:
+    lines = []
+    for name, symbol, unit in (("ke0", "ke0", " /min"), ("ce50", "Ce50", " mg/L"), ("gamma", "γ", "")):
+        interval = " ({:.3g} to {:.3g})".format(*fit.intervals[name]) if name in fit.intervals else ""
+        lines.append(f"{symbol} = {fit.parameters[name]:.3g}{unit}{interval}")
+    lines.append("Certified global optimum" if fit.result.certified else "Not certified")
+    axes.text(0, 0.95, "\n".join(lines), va="top", linespacing=1.4, fontsize="small")
+    axes.text(0, -0.3, "Research software, not a medical device", color="0.4", fontsize="x-small")
+    axes.set_axis_off()
