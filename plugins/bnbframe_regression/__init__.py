@@ -8,6 +8,7 @@ from ._intervals import Intervals, intervals
 from ._projection import ProjectionBound
 from ._regression import Regression
 from ._tracing.traced import exact
+from ._vertex import VertexBound
 
 __all__ = [
     "CurveFit",
@@ -15,6 +16,7 @@ __all__ = [
     "ProjectionBound",
     "Regression",
     "TaylorModel",
+    "VertexBound",
     "derivative",
     "enclose",
     "exact",

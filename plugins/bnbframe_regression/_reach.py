@@ -19,7 +19,7 @@ _AIM = 0.998  # of the rise, so that a local search that overshoots a little sti
 @final
 @attrs.frozen(eq=False)
 class Reach(Problem[Box, Floats]):
-    """Minimises minus the distance from `best` along `side`, towards `sign`, with a cost up to `threshold`."""
+    """Minimises minus the distance from `best` along `side` towards `sign`, at costs up to `threshold`."""
 
     regression: Regression
     box: Box
@@ -96,7 +96,7 @@ class Reach(Problem[Box, Floats]):
         return min(found, key=lambda trial: self.score(trial[self.side]))
 
     def _axes(self, point: Floats, rise: float) -> Floats | None:
-        """Of the ellipsoid in which the Gauss-Newton model gains `rise`, kept to about the size of the box."""
+        """Of the ellipsoid in which the Gauss-Newton model gains `rise`, kept to about the box's size."""
         jacobian, widths = self.regression.jacobian(point), self.regression.root().width
         if not np.isfinite(jacobian).all():
             return None
