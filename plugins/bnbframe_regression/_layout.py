@@ -32,7 +32,7 @@ SCRATCH = STATE + 2 * LANES
 
 
 class Op(IntEnum):
-    """What a step computes. The functions of one argument come last, from `EXP` on."""
+    """What a step computes. From `ADD` on they have a plan, and from `EXP` on one argument."""
 
     CONSTANT = auto()
     UNKNOWN = auto()  # each entry is some number in [-1, 1]
@@ -62,8 +62,9 @@ class Op(IntEnum):
 
 
 # Each of out, a, b and c is where the first block of an array starts, and its stride is the distance to the
-# next: 0 for a single value, which fills its block. `plan` and `extra` are where the step's tables start.
-_FIELDS = "op length terms plan extra out out_stride a a_stride b b_stride c c_stride"
+# next; with 0, every block is in one place, as for a single value. `group` counts this step and those after
+# it that run with it. `plan` is where its table starts, and the meaning of `extra` depends on the operation.
+_FIELDS = "op group length extra terms plan out out_stride a a_stride b b_stride c c_stride"
 STEP = np.dtype([(name, np.int64) for name in _FIELDS.split()])
 
 # A row of the table of columns: where the column lies, its number of terms, then the number of each.

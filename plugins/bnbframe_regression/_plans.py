@@ -79,6 +79,11 @@ def composition(a: Terms, degree: int, spares: tuple[int, ...]) -> tuple[Terms, 
     return terms, plan
 
 
+@_cached
+def as_array(plan: Plan) -> Integers:
+    return np.array(plan, dtype=np.int64)
+
+
 def runs(targets: Integers, sources: Integers) -> Integers:
     """Copies of entries as rows (block, source block, shift of the lanes, first lane, last lane)."""
     breaks = (targets[1:] != targets[:-1] + 1) | (sources[1:] != sources[:-1] + 1)

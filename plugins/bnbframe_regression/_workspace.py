@@ -30,7 +30,8 @@ from ._layout import (
     Integers,
 )
 from ._levelling import levelled
-from ._machine import Machine, Slot, aligned_zeros, blocks
+from ._machine import Machine, aligned_zeros
+from ._program import Slot, blocks
 from ._tracing.graph import Tape
 
 
