@@ -92,7 +92,7 @@ def cases():
 
 
 def measure(spike=None):
-    """By solver and order, the totals of seconds (each the least of interleaved runs), work, optima, proofs."""
+    """By solver and order, the totals of seconds (the least of interleaved runs), work, optima, proofs."""
     solvers = {"bnbframe": ours} | {
         peer.__name__: peer for peer in (differential_evolution, direct, least_squares)
     }
