@@ -25,8 +25,13 @@ def probes(nonlinearity: Nonlinearity, count: int = 3) -> list[dict[str, float]]
 
 def apply(function: Callable[..., Any], values: Array, parameters: Parameters) -> Array:
     """`forward` or `inverse` on plain numbers. Where it is undefined it gives NaN or infinity, silently."""
-    with np.errstate(all="ignore"):
-        result = function(values, **{name: np.float64(value) for name, value in parameters.items()})
+    try:
+        with np.errstate(all="ignore"):
+            result = function(values, **{name: np.float64(value) for name, value in parameters.items()})
+    except TypeError as error:
+        if error.__traceback__ and error.__traceback__.tb_next:  # from inside the function, not from its call
+            raise
+        raise InputError(f"Both maps must take the parameters in `bounds` by name: {error}.") from None
     if np.shape(result) != values.shape:
         raise InputError(f"{function.__qualname__} must return one value for each sample that it is given.")
     return np.asarray(result, dtype=float)
@@ -51,9 +56,16 @@ def confined(nonlinearity: Nonlinearity, c: Any) -> Any:
 
 
 def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None:
-    low, high = nonlinearity.domain
-    if not low < high:
-        raise InputError(f"The domain of {_name(nonlinearity)} must be (low, high), not ({low:g}, {high:g}).")
+    try:
+        low, high = nonlinearity.domain
+        ordered = low < high
+    except (TypeError, ValueError):
+        ordered = False
+    if not ordered:
+        raise InputError(
+            f"The domain of {_name(nonlinearity)} must be (low, high), with numpy.inf for no limit, "
+            f"not {nonlinearity.domain!r}."
+        )
     grid = np.concatenate([-_MAGNITUDES, [0], _MAGNITUDES, low + _MAGNITUDES, high - _MAGNITUDES])
     c = np.sort(grid[np.isfinite(grid) & ~_outside_domain(nonlinearity, grid)])
     y = apply(nonlinearity.forward, c, parameters)

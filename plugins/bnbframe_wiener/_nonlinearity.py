@@ -108,11 +108,16 @@ class Nonlinearity(ABC):
         return f"{type(self).__name__}({ranges})"
 
 
-def bind_to(nonlinearity: Nonlinearity, y: Array) -> Nonlinearity:
-    """`nonlinearity.bind(y)`, leaving the user's object as it is even if `bind` works in place."""
+def own_copy(nonlinearity: Nonlinearity) -> Nonlinearity:
+    """A copy that can be changed in place."""
     if not isinstance(nonlinearity, Nonlinearity):
         raise InputError(f"Give an instance of a Nonlinearity, such as Hill(), not {nonlinearity!r}.")
-    own = nonlinearity.with_bounds()
+    return nonlinearity.with_bounds()
+
+
+def bind_to(nonlinearity: Nonlinearity, y: Array) -> Nonlinearity:
+    """`nonlinearity.bind(y)`, leaving the user's object as it is even if `bind` works in place."""
+    own = own_copy(nonlinearity)
     return own.bind(y) or own
 
 

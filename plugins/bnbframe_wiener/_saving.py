@@ -15,7 +15,7 @@ from bnbframe.files import load_json, save_json
 
 from ._catalog import CATALOG
 from ._model import WienerModel, output_of, structure_of
-from ._nonlinearity import Nonlinearity, box_of
+from ._nonlinearity import Nonlinearity, box_of, own_copy
 from ._types import Range
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def load(path: str | os.PathLike[str], nonlinearity: Nonlinearity | None) -> dic
             f"{os.fspath(path)} holds a fit of {name}. No code is imported on a file's word, so pass an "
             "instance of that class: WienerFit.load(path, nonlinearity)."
         )
-    given = nonlinearity or CATALOG[name]()
+    given = CATALOG[name]() if nonlinearity is None else own_copy(nonlinearity)
     fields = load_json(path, partial(_fields, given), kind=_KIND, version=_VERSION)
     if fields is None:
         raise InputError(f"{given!r} does not give the curve in {os.fspath(path)}, which is a fit of {name}.")

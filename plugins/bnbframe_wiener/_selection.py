@@ -23,6 +23,7 @@ from ._types import Order, Saturation
 Criterion: TypeAlias = Literal["aic", "bic", "validation"]
 
 MAX_CANDIDATES = 1000
+_MAX_NODES = 5000  # a wrong structure can have dependent columns, and then never closes
 
 
 @final
@@ -92,7 +93,8 @@ def select_order(
     validation
         Other data ``(u, y)``, on which each candidate's free run is scored.
     u, y, nonlinearity, offset, missing, saturation, **search
-        As for `identify`. Limits hold for each candidate; Ctrl-C ranks those fitted so far.
+        As for `identify`. Limits hold for each candidate, by default 5,000 nodes. Ctrl-C ranks those
+        fitted so far.
 
     Examples
     --------
@@ -106,6 +108,8 @@ def select_order(
     criterion = _checked_criterion(criterion, validation is not None)
     for option in {"checkpoint", "incumbent"} & {name for name, given in search.items() if given is not None}:
         raise InputError(f"One {option} cannot serve the several searches of a choice of order.")
+    if search.get("max_nodes") is None and search.get("time_limit") is None:
+        search["max_nodes"] = _MAX_NODES
     held_out = () if validation is None else as_experiments(*validation, missing)
     problems = _on_shared_rows(Data.checked(u, y, nonlinearity, missing, saturation), orders, delays, offset)
     reach = max(problem.structure.reach for problem in problems)
