@@ -15,23 +15,30 @@ def is_interruption(error: BaseException | None) -> bool:
 
 
 @contextmanager
-def sigterm_as_interruption() -> Iterator[None]:
-    """Treat SIGTERM as Ctrl-C, unless the program handles it itself or this is not the main thread."""
+def sigterm_deferred() -> Iterator[None]:
+    """Let SIGTERM interrupt the block as Ctrl-C does, and end the program once the block has ended.
+
+    Not if the program handles SIGTERM itself, or if this is not the main thread.
+    """
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
         yield
         return
-    owner = os.getpid()
+    owner, received = os.getpid(), False
 
     def interrupt(number: int, frame: object) -> None:
-        if os.getpid() == owner:
+        nonlocal received
+        if os.getpid() != owner:  # a worker forked meanwhile, which must still die when told to
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+        elif not received:  # `timeout` sends two, and the second must not spoil the save
+            received = True
             raise KeyboardInterrupt
-        # A worker forked meanwhile inherits this handler, and must still die when told to.
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
 
     try:
         signal.signal(signal.SIGTERM, interrupt)
         yield
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if received:
+        raise SystemExit(128 + signal.SIGTERM)

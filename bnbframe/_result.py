@@ -40,7 +40,7 @@ class Status(StrEnum):
     STOPPED = "stopped"
     """An observer asked to stop."""
     INTERRUPTED = "interrupted"
-    """Ctrl-C, or SIGTERM in a search with a checkpoint."""
+    """Ctrl-C."""
 
 
 def same_point(first: Any, second: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import Generic
 
 from ._checkpoint import Checkpoint
 from ._errors import ContractError
-from ._interrupts import is_interruption, sigterm_as_interruption
+from ._interrupts import is_interruption, sigterm_deferred
 from ._limits import Limits
 from ._result import Result, Status
 from ._search import Search
@@ -31,7 +31,7 @@ class Run(Generic[Region, Point]):
 
     def complete(self, advance: Callable[[float], None]) -> Result[Point]:
         """Call `advance(seconds)` until the search ends, and say how it ended."""
-        with nullcontext() if self._checkpoint is None else sigterm_as_interruption():
+        with nullcontext() if self._checkpoint is None else sigterm_deferred():
             try:
                 self._begin()
                 return self._finish(self._drive(advance))

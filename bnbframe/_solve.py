@@ -70,7 +70,7 @@ def solve(
         Are told of each event, and may stop the search.
     checkpoint
         A file to resume from if it exists, and to save to at intervals and at the end, also on Ctrl-C or
-        SIGTERM.
+        SIGTERM, which then raises `SystemExit`.
     checkpoint_interval
         The least number of seconds between saves.
     executor

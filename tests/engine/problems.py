@@ -4,7 +4,6 @@ import math
 import multiprocessing
 import os
 import signal
-import sys
 import time
 
 import numpy as np
@@ -20,7 +19,6 @@ from bnbframe import (
     LowerBounder,
     Observer,
     Problem,
-    Status,
     solve,
 )
 
@@ -183,7 +181,7 @@ def brackets_valley(result):
 
 
 def search_slowly(path, interval, started):
-    """The main function of a process to be killed. It says when it is under way, and exits with its nodes."""
+    """The main function of a process to be killed. It says when it is under way."""
 
     def bound(problem, region):
         if region.width[0] < 1 and not started.closed:
@@ -191,8 +189,7 @@ def search_slowly(path, interval, started):
             started.close()
         return Lipschitz(delay=0.002).bound(problem, region)
 
-    result = solve(Valley(), bounder=Rule(bound), checkpoint=path, checkpoint_interval=interval)
-    sys.exit(result.stats.nodes if result.status == Status.INTERRUPTED else 0)
+    solve(Valley(), bounder=Rule(bound), checkpoint=path, checkpoint_interval=interval)
 
 
 class Treacherous(Lipschitz):

@@ -280,11 +280,12 @@ def test_a_search_killed_at_20_random_moments_resumes_to_the_same_optimum(path):
 
 
 @posix
-def test_sigterm_saves_the_search(path):
+def test_sigterm_saves_the_search_and_ends_the_program(path):
     process = start_search(path, interval=math.inf)
     process.terminate()
     process.join(60)
     resumed = solve(Valley(), bounder=Lipschitz(), checkpoint=path, max_nodes=0)
-    assert resumed.stats.nodes % 256 == process.exitcode > 0
+    assert process.exitcode == 128 + signal.SIGTERM
+    assert resumed.stats.nodes > 0
     assert brackets_valley(resumed)
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

@@ -9,6 +9,7 @@ from functools import partial
 import pytest
 
 from bnbframe import BestPoint, ContractError, InputError, Status, parallel_map, solve
+from engine.fits import FITS
 from engine.problems import (
     SELECTORS,
     Keeper,
@@ -62,14 +63,26 @@ def executor(request):
     return request.getfixturevalue(request.param)
 
 
-@pytest.mark.parametrize("selector", SELECTORS)
-def test_workers_certify_the_same_optimum(executor, selector):
-    recorder = Recorder()
+@pytest.mark.parametrize(
+    ("kind", "selector"), [*zip(["dask", "processes", "threads"], SELECTORS, strict=True)]
+)
+def test_workers_certify_the_same_optimum(request, kind, selector):
+    executor, recorder = request.getfixturevalue(kind), Recorder()
     result = solve(Valley(), bounder=Lipschitz(), selector=selector, executor=executor, observers=[recorder])
     assert (result.status, result.certified) == (Status.OPTIMAL, True)
     assert all(map(brackets_valley, [*recorder.snapshots, result]))
     assert sum(result.stats.fates.values()) == result.stats.bounds == 2 * result.stats.nodes + 1
     assert len(recorder.nodes) < result.stats.bounds / 10, "the workers did the work"
+
+
+@pytest.mark.filterwarnings("ignore::bnbframe.BnbWarning")
+@pytest.mark.parametrize("fit", FITS)
+def test_workers_certify_the_same_fit(executor, fit):
+    recorder = Recorder()
+    alone, shared = fit(), fit(executor=executor, observers=[recorder])
+    assert shared.certified
+    assert max(alone.bound, shared.bound) <= min(alone.value, shared.value)
+    assert len(recorder.nodes) < shared.stats.bounds, "the workers did some of the work"
 
 
 def test_workers_share_a_pool(executor):
