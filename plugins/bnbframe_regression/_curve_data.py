@@ -22,7 +22,9 @@ def numbers(name: str, given: Any) -> Floats:
             raise TypeError
         array = array.astype(float)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be a rectangular array of real numbers, none of them masked.") from None
+        raise InputError(
+            f"{name} must be a rectangular array of real numbers, none of them masked."
+        ) from None
     array.flags.writeable = False
     return array
 
