@@ -59,7 +59,7 @@ def profile(comparison: Comparison, *, cost: Cost = "seconds", ax: Axes | None =
     ax.xaxis.set_major_formatter("{x:g}")
     ax.set(xlabel=f"{cost}, as a multiple of the least", ylabel="share of problems solved")
     ax.set(xlim=(1, max(end, 2)), ylim=(-0.03, 1.03))
-    ax.legend(lines, [plot_text(str(name)) for name in ratios])
+    ax.legend(lines, [plot_text(str(name)) for name in ratios], loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
 
