@@ -104,6 +104,7 @@ def fit_curve(
         problem=problem,
         notes=tuple(_notes(problem, result.point, degrees_of_freedom)),
         model=model,
+        used=data.used,
     )
     for note in fit.notes if fit.certified else (result.message, *fit.notes):
         warnings.warn(note, BnbWarning, stacklevel=2)
@@ -111,7 +112,7 @@ def fit_curve(
 
 
 def _local_fits(problem: Regression, time_limit: object) -> list[Floats]:
-    """From scattered starts. In many dimensions, a search that stops early may not have met the best basin."""
+    """From scattered starts, since in many dimensions a search may stop before it meets the best basin."""
     root, sides = problem.root(), len(problem.names)
     count = min(2**sides, _MOST_STARTS) if sides > 3 else 0
     allowed = _SHARE_FOR_STARTS * float(time_limit) if isinstance(time_limit, Real) else math.inf

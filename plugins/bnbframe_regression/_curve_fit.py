@@ -5,12 +5,14 @@ from typing import Any, final
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bnbframe import Result
+from bnbframe import InputError, Result
 
-from ._curve_data import predictors
+from ._curve_data import numbers, predictors
 from ._curve_model import CurveModel
-from ._layout import Floats
+from ._intervals import Intervals, intervals
+from ._layout import Floats, Integers
 from ._regression import Regression
 
 
@@ -52,6 +54,7 @@ class CurveFit:
     problem: Regression = attrs.field(repr=False)
     notes: tuple[str, ...]
     _model: CurveModel = attrs.field(repr=False)
+    _used: Integers = attrs.field(repr=False)
 
     @property
     def certified(self) -> bool:
@@ -69,6 +72,33 @@ class CurveFit:
     def predict(self, x: Any) -> Floats:
         """The curve at `x`, which is laid out as it was for the fit."""
         return self._model.values(predictors(x), self.parameters, self.coefficients)
+
+    def intervals(
+        self,
+        confidence: float = 0.95,
+        *,
+        times: ArrayLike | None = None,
+        max_nodes: int | None = None,
+        time_limit: float | None = None,
+    ) -> Intervals:
+        """Profile-likelihood intervals of the nonlinear parameters, with proven ends; see `intervals`.
+
+        Unlike standard errors, they follow a curved valley and take in distant minima. If the noise may be
+        correlated, give the `times` of the samples.
+        """
+        if times is not None:
+            if (times := numbers("times", times)).shape != self.residuals.shape:
+                raise InputError(f"There are {len(self.residuals)} samples, but times has {times.shape}.")
+            times = times[self._used]
+        point = [self.parameters[name] for name in self.problem.names]
+        return intervals(
+            self.problem,
+            point,
+            confidence=confidence,
+            times=times,
+            max_nodes=max_nodes,
+            time_limit=time_limit,
+        )
 
     def __str__(self) -> str:
         names = [*self.parameters, *(f"coefficient {number}" for number in range(len(self.coefficients)))]

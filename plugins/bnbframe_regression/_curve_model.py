@@ -11,7 +11,7 @@ from bnbframe import InputError
 
 from ._curve_data import CurveData, Predictors
 from ._layout import Floats
-from ._tracing.traced import exact
+from ._tracing.traced import Traced, exact
 
 Function = Callable[..., Any]
 
@@ -29,9 +29,9 @@ class CurveModel:
     def matrix(self, data: CurveData, /, **parameters: Any) -> list[Any]:
         """Columns whose combination with [1; coefficients] is the weighted curve less y."""
         term, columns = self._parts(data.x, parameters)
-        matrix = [_per_sample(f"Column {number}", column, data.y) for number, column in enumerate(columns)]
+        matrix = [_per_sample(f"Column {number}", column, data) for number, column in enumerate(columns)]
         target = exact(-data.y)
-        matrix.insert(0, target if term is None else _per_sample("fixed_term", term, data.y) + target)
+        matrix.insert(0, target if term is None else _per_sample("fixed_term", term, data) + target)
         if len(used := data.used) <= len(columns):
             raise InputError(
                 f"Too few samples with a weight: {len(used)} for {len(columns)} coefficients. It takes more."
@@ -84,7 +84,11 @@ def _check_signature(role: str, function: Any, names: list[str]) -> None:
         ) from None
 
 
-def _per_sample(name: str, values: Any, y: Floats) -> Any:
-    if np.shape(traced := exact(values)) not in ((), y.shape):
-        raise InputError(f"{name} has the shape {np.shape(traced)}, and y has {y.shape}.")
-    return np.broadcast_to(traced, y.shape)
+def _per_sample(name: str, values: Any, data: CurveData) -> Any:
+    if np.shape(traced := exact(values)) not in ((), data.y.shape):
+        raise InputError(f"{name} has the shape {np.shape(traced)}, and y has {data.y.shape}.")
+    if not isinstance(values, Traced | list | tuple):
+        plain = np.broadcast_to(values, data.y.shape)
+        if len(bad := np.flatnonzero(~np.isfinite(plain) & (data.weights > 0))):
+            raise InputError(f"{name} is {plain[bad[0]]} at sample {bad[0]}, whatever the parameters.")
+    return np.broadcast_to(traced, data.y.shape)

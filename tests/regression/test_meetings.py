@@ -1,0 +1,134 @@
+"""Columns that meet: the bound stays valid, in high precision, and now closes."""
+
+import itertools
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bnbframe import Box
+from bnbframe_regression import ProjectionBound, Regression, enclose, fit_curve
+from bnbframe_regression._differences import _mean
+from bnbframe_regression._tracing.expression import of_node
+from bnbframe_regression._tracing.traced import Traced
+
+T = np.linspace(0, 4, 13)
+NOISE = 0.01 * np.random.default_rng(0).normal(size=len(T))
+
+
+def peak(m, t, center, width):
+    return m.exp(-(((t - 2 - center) / (1 + width)) ** 2))
+
+
+# For NumPy or mpmath as m. Every parameter lies in [0, 3].
+MODELS = {
+    "two rates": lambda m, t, a, b: [m.exp(-a * t), m.exp(-b * t)],
+    "two rates and a level": lambda m, t, a, b: [m.exp(-a * t), 1, m.exp(-b * t)],
+    "three rates": lambda m, t, a, b, c: [m.exp(-a * t), m.exp(-b * t), m.exp(-c * t)],
+    "saturation": lambda m, t, a: [1 - m.exp(-a * t)],
+    "two saturations": lambda m, t, a, b: [1 - m.exp(-a * t), 1 - m.exp(-b * t)],
+    "absorption": lambda m, t, a, b: [m.exp(-a * t) - m.exp(-b * t)],
+    "wave": lambda m, t, a: [m.sin(a * t), m.cos(a * t), 1],
+    "two hyperbolas": lambda m, t, a, b: [t / (t + a + 0.25), t / (t + b + 0.25)],
+    "power": lambda m, t, a: [t**a, 1],
+    "two peaks": lambda m, t, a, b, c, d: [peak(m, t, a, b), peak(m, t, c, d)],
+    "two poles": lambda m, t, a, b: [1 / (t - a - 0.1), 1 / (t - b - 0.1)],
+    "two jumps": lambda m, t, a, b: [m.atan(1 / (t - a - 0.1)), m.atan(1 / (t - b - 0.1))],
+    "not twins": lambda m, t, a, b: [m.exp(-a * t), m.exp(-b * t) * (1 + a * t * t)],
+    "swapped": lambda m, t, a, b: [m.exp(-a * t) / (1 + b * t), m.exp(-b * t) / (1 + a * t)],
+}
+CLOSING = list(MODELS)[:9]
+
+
+def names_of(model):
+    return model.__code__.co_varnames[2 : model.__code__.co_argcount]
+
+
+def orthonormal_basis(model, point):
+    basis = []
+    rows = [model(mpmath, mpmath.mpf(t), *map(mpmath.mpf, point)) for t in T]
+    for column in map(mpmath.matrix, zip(*rows, strict=True)):
+        column -= sum((q * mpmath.fdot(q, column) for q in basis), 0 * column)
+        if mpmath.norm(column) > 1e-60:
+            basis.append(column / mpmath.norm(column))
+    return basis
+
+
+def least_squares(model, point, y):
+    y = mpmath.matrix(y)
+    return mpmath.fdot(y, y) - sum(mpmath.fdot(q, y) ** 2 for q in orthonormal_basis(model, point))
+
+
+@pytest.mark.parametrize("name", MODELS)
+@settings(max_examples=40)
+@given(seed=st.integers(0, 2**32), scale=st.integers(0, 12), at_zero=st.booleans(), noise=st.integers(0, 6))
+def test_the_bound_near_a_meeting_is_valid(name, seed, scale, at_zero, noise):
+    """The data are a curve of the box, with huge coefficients, so that the minimum is small and known."""
+    model, rng, size = MODELS[name], np.random.default_rng(seed), 2.0**-scale
+    sides = len(names := names_of(model))
+    lower = np.full(sides, 0.0 if at_zero else rng.uniform(0, 1)) + size * rng.integers(0, 3, sides) / 2
+    box = Box(lower, lower + size * rng.uniform(0.3, 1, sides))
+    point = rng.uniform(box.lower, box.upper)
+    with mpmath.workdps(100):
+        curve = sum((q * rng.normal() for q in orthonormal_basis(model, point)), mpmath.zeros(len(T), 1))
+        y = np.array(list(curve), dtype=float) + 10.0**-noise * rng.normal(size=len(T))
+        least = least_squares(model, point, y)
+    problem = Regression(lambda **p: [y, *model(np, T, **p)], dict.fromkeys(names, (0, 3)))
+    assert ProjectionBound().bound(problem, box).value <= least
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+@pytest.mark.parametrize("width", [1e-4, 0.05, 0.5])
+def test_the_mean_encloses_the_divided_difference(count, width):
+    """k! exp[θ0 … θk] is the mean of exp over their simplex."""
+    bounds = {f"p{side}": (0.2 * side, 0.2 * side + width) for side in range(count)}
+
+    def mean(**parameters):
+        first, *_ = nodes = [each.expression.full_node() for each in parameters.values()]
+        function = np.exp(parameters["p0"]).expression.full_node()
+        return Traced(of_node(_mean(function, [{first: node} for node in nodes]), ()))
+
+    model = enclose(mean, bounds, degree=4)
+    assert model.remainder < 0.1 * (width + 0.2 * count) ** 3
+    for point in itertools.product(*bounds.values()):
+        exact = sum(math.exp(p) / math.prod(p - q for q in point if q != p) for p in point)
+        found = model.polynomial(**dict(zip(bounds, point, strict=True)))
+        assert abs(found - math.factorial(count - 1) * exact) <= model.remainder
+
+
+@pytest.mark.filterwarnings("ignore::bnbframe.BnbWarning")
+@pytest.mark.parametrize("name", CLOSING)
+def test_a_box_that_holds_a_meeting_is_certified(name):
+    model = MODELS[name]
+    truth = dict(zip(names_of(model), (0.4, 2.5, 1.2), strict=False))
+    y = sum(model(np, T, **truth)) + NOISE
+    fit = fit_curve(lambda t, **p: model(np, t, **p), T, y, dict.fromkeys(truth, (0, 3)), max_nodes=20_000)
+    assert fit.certified
+    assert fit.result.value <= NOISE @ NOISE
+
+
+@pytest.mark.filterwarnings("ignore::bnbframe.BnbWarning")
+@pytest.mark.parametrize("fixed", [0.0, 1.0])
+def test_a_rate_may_meet_a_fixed_one(fixed):
+    y = np.exp(-fixed * T) + np.exp(-2.5 * T) + NOISE
+    bounds = {"a": (0, 3), "b": (fixed, fixed)}
+    fit = fit_curve(
+        lambda t, a, b: MODELS["two rates"](np, t, a, b), T, y, bounds, weights=1 + T, max_nodes=500
+    )
+    assert fit.certified
+    assert fit.result.value <= (1 + T) @ NOISE**2
+
+
+def test_columns_that_jump_are_not_taken_for_smooth():
+    """Their derivatives are 0, yet two steps fit what one cannot."""
+    y = 1.0 * (T > 1.5) + 1.0 * (T > 1.8)
+    problem = Regression(
+        lambda a, b: [y, *(np.where(T > p, 1.0, 0.0) + 1e-3 * p * T for p in (a, b))],
+        {"a": (0, 3), "b": (0, 3)},
+    )
+    assert ProjectionBound().bound(problem, Box([1.4, 1.4], [1.9, 1.9])).value <= problem.objective(
+        [1.5, 1.8]
+    )
