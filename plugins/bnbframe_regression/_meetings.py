@@ -9,7 +9,7 @@ from bnbframe import Bound, Box
 
 from ._differences import is_smooth, separated
 from ._layout import Floats, Op
-from ._tracing.graph import Node, Tape
+from ._tracing.graph import Tape
 from ._twins import twins_among
 from ._workspace import BoxWorkspace
 
@@ -23,11 +23,7 @@ class MeetingWorkspace:
     def __init__(self, tape: Tape, root: Box, degree: int) -> None:
         self._ranges, self._degree = root.width, degree
         self._plain = BoxWorkspace(tape, self._ranges, degree)
-        nodes: list[Node] = []
-        for entry in tape.entries:
-            nodes.append(Node(entry.op, entry.length, tuple(nodes[at] for at in entry.arguments), entry.data))
-        varying = {node for node, entry in zip(nodes, tape.entries, strict=True) if entry.varies}
-        *self._columns, self._target, self._scale = (nodes[place] for place in tape.outputs)
+        (*self._columns, self._target, self._scale), varying = tape.nodes()
         self._constants = [column for column in self._columns if column not in varying]
         twins = twins_among(self._columns, varying, root)
         self._twins = [twin for twin in twins if is_smooth(self._columns[twin.column], twin.moves)]

@@ -66,6 +66,14 @@ class Tape:
                 entries.append(Entry(node.op, node.length, arguments, node.data, varies))
         return cls(tuple(entries), tuple(places[node] for node in outputs))
 
+    def nodes(self) -> tuple[list[Node], set[Node]]:
+        """The outputs as a graph in which equal formulas are one node, and the nodes in it that vary."""
+        nodes: list[Node] = []
+        for entry in self.entries:
+            nodes.append(Node(entry.op, entry.length, tuple(nodes[at] for at in entry.arguments), entry.data))
+        varying = {node for node, entry in zip(nodes, self.entries, strict=True) if entry.varies}
+        return [nodes[place] for place in self.outputs], varying
+
     def digest(self) -> str:
         digest = hashlib.sha256(repr(self.outputs).encode())
         for entry in self.entries:
