@@ -1,5 +1,6 @@
 """Which columns of a table are the inputs and the output."""
 
+import re
 import warnings
 from collections.abc import Sequence
 
@@ -13,6 +14,7 @@ from ._types import Array
 _TIME = ("time", "t", "timestamp", "datetime", "seconds", "sample", "index", "k")
 _INPUT = ("u", "input", "propofol", "infusion")
 _OUTPUT = ("y", "output", "bis")
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,\s]*([eE][-+]?\d+)?")
 _JITTER = 0.25  # of the period: time stamps are often rounded, while a lost row adds a whole period
 
 
@@ -24,7 +26,9 @@ def read_signals(table: Table, inputs: Sequence[str], output: str | None, skip: 
     time = table.find(*_TIME)
     if time is not None and time not in us + ys:
         _require_even(time)
-    us, ys = _completed(table, us, ys, [column for column in table.columns if column not in [time, *us, *ys]])
+    if not (us and ys):
+        rest = [column for column in table.columns if column not in [time, *us, *ys] and _has_number(column)]
+        us, ys = _completed(table, us, ys, rest)
     if len({id(column) for column in us + ys}) < len(us + ys):
         raise InputError("--input and --output name one column twice.")
     return np.column_stack([_samples(column, skip) for column in us]), _samples(ys[0], skip)
@@ -32,7 +36,7 @@ def read_signals(table: Table, inputs: Sequence[str], output: str | None, skip: 
 
 def _samples(column: Column, skip: bool) -> Array:
     samples = column.numbers(allow_missing=True)
-    for row in () if skip else np.flatnonzero(np.isnan(samples)):
+    for row in () if skip else np.flatnonzero(np.isnan(samples)).tolist():
         raise InputError(
             f"{column.where(row)}: the value is missing. To fit around such rows, use --missing skip."
         )
@@ -49,11 +53,14 @@ def _announce_recording(table: Table) -> None:
         )
 
 
+def _has_number(column: Column) -> bool:
+    """A column of remarks, or an empty one, is no candidate."""
+    return any(_NUMBER.fullmatch(cell) for cell in column.texts())
+
+
 def _completed(
     table: Table, us: list[Column], ys: list[Column], rest: list[Column]
 ) -> tuple[list[Column], list[Column]]:
-    if us and ys:
-        return us, ys
     named_input, named_output = table.find(*_INPUT), table.find(*_OUTPUT)
     if len(rest) == 1 and (us or ys):
         return us or rest, ys or rest
@@ -88,7 +95,7 @@ def _require_even(time: Column) -> None:
     if not len(steps):
         return
     period = np.median(steps)
-    for row in np.flatnonzero(~(np.abs(steps - period) < _JITTER * period)):
+    for row in np.flatnonzero(~(np.abs(steps - period) < _JITTER * period)).tolist():
         raise InputError(
             f"{time.where(row + 1)}: the time moves by {steps[row]:g} here, and mostly by {period:g}. The "
             "samples must be evenly spaced and rise in time: resample them, or put in empty rows and use "

@@ -67,7 +67,7 @@ def _require_signals(inputs: Array, measured: Array) -> None:
         raise InputError(f"Too few samples: {len(measured)} outputs are neither missing nor saturated.")
     if measured.min() == measured.max():
         raise InputError(f"The output is constant ({measured[0]:g}), so it shows nothing of the system.")
-    for silent in (~(np.abs(inputs) > 0).any(axis=0)).nonzero()[0]:
+    for silent in np.flatnonzero(~(np.abs(inputs) > 0).any(axis=0)):
         which = "The input" if inputs.shape[1] == 1 else f"Input {silent + 1}"
         raise InputError(f"{which} is all zero, so its effect cannot be identified.")
 

@@ -18,10 +18,12 @@ def to_scipy(alpha: Array, beta: Array, structure: Structure, period: float) -> 
     numerators, denominator = _polynomials(alpha, beta, structure, period)
     inputs, states = len(numerators), structure.reach
     if inputs == 1:
-        return signal.dlti(np.trim_zeros(numerators[0], "f"), denominator, dt=period)
+        return signal.TransferFunction(np.trim_zeros(numerators[0], "f"), denominator, dt=period)
     transition = np.eye(states, k=1)  # observer canonical form: the first state is the output
     transition[:, 0] = -denominator[1:]
-    return signal.dlti(transition, numerators[:, 1:].T, np.eye(1, states), np.zeros((1, inputs)), dt=period)
+    return signal.StateSpace(
+        transition, numerators[:, 1:].T, np.eye(1, states), np.zeros((1, inputs)), dt=period
+    )
 
 
 def to_control(alpha: Array, beta: Array, structure: Structure, period: float) -> Any:

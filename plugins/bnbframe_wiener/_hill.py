@@ -53,9 +53,9 @@ class _HillCurve(Nonlinearity):
         effect: Array = self._effect(y, low).clip(max=self._effect(y, high))
         return effect
 
-    def _bind(self, y: Array, **beyond_the_data: float) -> Self:
+    def _bind(self, y: Array, above: float = -math.inf, below: float = math.inf) -> Self:
         low, high = self.bounds["e0"] or (y[0], y[0])
-        curve = self.narrow("e0", **beyond_the_data) if low < high else self.with_bounds(e0=low)
+        curve = self.narrow("e0", above=above, below=below) if low < high else self.with_bounds(e0=low)
         deepest = curve._least_effect(y).max()
         if deepest <= 0:
             raise InputError(

@@ -68,7 +68,7 @@ class OutputError:
         by_alpha = np.vstack([-all_pole(alpha, delayed(swing, len(alpha))) for swing in swings])
         by_hidden = slope_of(model, c)[:, None] * np.hstack([by_alpha, basis])
         columns = np.column_stack([*(_by_parameter(model, name, c) for name in self.free), by_hidden])
-        return np.where(np.abs(columns) < 1e100, columns, 0.0)[~np.isnan(self.y)] / np.nanstd(self.y)
+        return np.where(np.abs(columns) < 1e100, columns / np.nanstd(self.y), 0.0)[~np.isnan(self.y)]
 
     def _parts(self, x: Array) -> list[Array]:
         return np.split(x, [len(self.free), len(self.free) + len(self.template.alpha)])

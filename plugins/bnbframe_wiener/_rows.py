@@ -22,8 +22,10 @@ class Rows:
     left_out: Mapping[str, int]
 
     def without(self, faulty: Mask, reason: str) -> "Rows":
-        count = int(faulty.sum())
-        return Rows(self.at[~faulty], {**self.left_out, reason: count}) if count else self
+        """Less the rows for which `faulty`, of the shape (rows, any), has a true entry."""
+        dropped = faulty.any(axis=1)
+        count = int(dropped.sum())
+        return Rows(self.at[~dropped], {**self.left_out, reason: count}) if count else self
 
     def outputs_read(self, structure: Structure) -> Indices:
         """(rows, 1 + N): the samples k, k − 1, ..., k − N."""
@@ -33,15 +35,13 @@ class Rows:
 def select_rows(data: Data, structure: Structure, normalize: bool) -> Rows:
     rows = Rows(np.flatnonzero(data.position >= structure.reach), {})
     if np.isnan(data.u).any():
-        rows = rows.without(
-            np.isnan(structure.past_inputs(data.u)).any(axis=1)[rows.at], "an input is missing"
-        )
+        rows = rows.without(np.isnan(structure.past_inputs(data.u)[rows.at]), "an input is missing")
     for reason, faulty in () if data.usable.all() else _faulty_outputs(data):
         if faulty.any():
-            rows = rows.without(faulty[rows.outputs_read(structure)].any(axis=1), reason)
+            rows = rows.without(faulty[rows.outputs_read(structure)], reason)
     if normalize and len(rows.at):
         reason = "dc/dy is zero or infinite at the predicted output, which `normalize` cannot weigh"
-        rows = rows.without(_singular(data, data.y[rows.at]), reason)
+        rows = rows.without(_singular(data, data.y[rows.at])[:, None], reason)
     return rows
 
 

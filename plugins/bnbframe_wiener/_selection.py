@@ -142,14 +142,17 @@ def _on_shared_rows(
 ) -> list[OneStep]:
     if not (isinstance(orders, Iterable) and isinstance(delays, Iterable)):
         raise InputError("orders and delays must be lists of the values to try, such as [1, 2, 3].")
-    choices = [list(itertools.islice(values, MAX_CANDIDATES + 1)) for values in (orders, delays)]
-    if not 0 < math.prod(map(len, choices)) <= MAX_CANDIDATES:
+    orders, delays = (
+        list(itertools.islice(orders, MAX_CANDIDATES + 1)),
+        list(itertools.islice(delays, MAX_CANDIDATES + 1)),
+    )
+    if not 0 < len(orders) * len(delays) <= MAX_CANDIDATES:
         raise InputError(f"The orders and delays must make from 1 to {MAX_CANDIDATES} combinations.")
-    problems = [OneStep.of(data, order, delay, offset, True) for order, delay in itertools.product(*choices)]
+    problems = [OneStep.of(data, order, delay, offset, True) for order in orders for delay in delays]
     uses = np.bincount(np.concatenate([problem.rows.at for problem in problems]))
     reason = "another order or delay cannot use it"
     return [
-        attrs.evolve(problem, rows=problem.rows.without(uses[problem.rows.at] < len(problems), reason))
+        attrs.evolve(problem, rows=problem.rows.without(uses[problem.rows.at, None] < len(problems), reason))
         for problem in problems
     ]
 

@@ -1,8 +1,10 @@
 """Every nonlinearity that ships, on random systems."""
 
+import itertools
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from bnbframe import InputError
@@ -29,6 +31,12 @@ every_family = pytest.mark.parametrize("name", FAMILIES)
 seeds = st.integers(0, 2**32)
 
 
+def drawn(name, seed, samples):
+    system, u, y = example(name, seed, samples)
+    assume(name != "kink" or y.min() < 0 < y.max())  # otherwise it is rightly refused
+    return system, u, y
+
+
 @every_family
 def test_it_passes_the_check(name):
     _, _, y = example(name)
@@ -40,7 +48,7 @@ def test_it_passes_the_check(name):
 @settings(max_examples=8)
 @given(seed=seeds, normalize=st.booleans())
 def test_noise_free_data_give_back_the_system(name, seed, normalize):
-    system, u, y = example(name, seed, samples=150)
+    system, u, y = drawn(name, seed, samples=150)
     fit = identify(u, y, system.family.kind(), order=2, normalize=normalize)
     assert fit.certified
     assert {key: fit.parameters[key] for key in system.parameters} == pytest.approx(
@@ -59,7 +67,7 @@ def test_noise_free_data_give_back_the_system(name, seed, normalize):
     data=st.data(),
 )
 def test_no_bound_is_above_the_objective(name, seed, order, offset, noise, data):
-    system, u, y = example(name, seed, samples=60)
+    system, u, y = drawn(name, seed, samples=60)
     y[3:] += noise * np.ptp(y) * np.random.default_rng(seed).normal(size=len(y) - 3)
     kind = system.family.kind
     nonlinearity = kind(resolution=0) if kind in (Hill, RisingHill) else kind()
@@ -81,7 +89,7 @@ def test_no_bound_is_above_the_objective(name, seed, order, offset, noise, data)
 @given(seed=seeds, data=st.data())
 def test_it_is_monotone_and_inside_its_domain_on_its_whole_box(name, seed, data):
     """No fit probes a shipped class for this."""
-    system, u, y = example(name, seed, samples=40)
+    system, u, y = drawn(name, seed, samples=40)
     problem, curve = one_step_problem(u, y, system.family.kind(), 1), system.family.kind().bind(y)
     parameters, y = problem.parameters(data.draw(points(problem.root()))), np.sort(y[curve.usable(y)])
     c = curve.inverse(y, **parameters)
@@ -137,6 +145,14 @@ def test_the_corner_of_a_kink_is_fitted():
     fit = identify(U, np.maximum(C, 0.6 + 0.3 * (C - 0.6)), Kink(corner=(0.45, 0.9)), order=2)
     assert fit.certified
     assert fit.parameters == pytest.approx({"slope": 0.3, "corner": 0.6})
+
+
+def test_a_noisy_kink_with_a_free_corner_is_certified():
+    y = np.maximum(C, 0.6 + 0.3 * (C - 0.6)) + 0.01 * NOISE
+    fit = identify(U, y, Kink(corner=(0.45, 0.9)), order=2, max_nodes=3000)
+    grid = itertools.product(np.linspace(0.2, 1, 17), np.linspace(0.5, 0.8, 16))
+    assert fit.certified
+    assert fit.result.value <= min(objective(INVERSES["kink"](y, *point), U, 2) for point in grid)
 
 
 def test_a_limit_of_exactly_zero_is_kept_clear_of():

@@ -112,6 +112,15 @@ def test_choose_refine_validate_save_and_plot(run_cli, table):
     assert "<svg" in Path("fit.svg").read_text()
 
 
+@pytest.mark.parametrize(("remark", "status"), [("dose 2", 0), ("", 0), ("2.5", 2)])
+def test_a_column_without_a_number_is_no_candidate(remark, status, run_cli, table):
+    header, first, *rows = Path(table()).read_text().splitlines()
+    Path("data.csv").write_text(
+        "\n".join([f"{header},Remarks", f"{first},{remark}", *(f"{row}," for row in rows)])
+    )
+    assert run_cli("identify", "data.csv", *POWER).status == status
+
+
 def test_a_guess_at_the_columns_is_announced(run_cli, table):
     done = run_cli("identify", table(volts=U, level=C**2), *POWER)
     assert done.status == 0
