@@ -14,13 +14,7 @@ _DEPTH = 8  # how far into a column's formula its factors are sought
 
 def levelled(tape: Tape) -> Tape:
     """For a tape whose outputs are the columns of X, then b and the scale."""
-    nodes: list[Node] = []
-    for entry in tape.entries:
-        nodes.append(
-            Node(entry.op, entry.length, tuple(nodes[place] for place in entry.arguments), entry.data)
-        )
-    varying = {node for node, entry in zip(nodes, tape.entries, strict=True) if entry.varies}
-    *columns, target, scale = (nodes[place] for place in tape.outputs)
+    (*columns, target, scale), varying = tape.nodes()
     scaled = [_level(column, varying, _DEPTH) for column in columns]
     return tape if scaled == columns else Tape.record([*scaled, target, scale])
 

@@ -14,14 +14,15 @@ from bnbframe import BestPoint, Box, InputError, Polished, Problem, Result, Sear
 from ._diagnosis import flat_sides, why_open
 from ._layout import Floats
 from ._matrix import columns_of, dependent_columns, scale_of
+from ._meetings import MeetingWorkspace
 from ._parameters import Bounds, Parameters, check_degree
 from ._polish import polish
 from ._projection import HintedSide, ProjectionBound
 from ._tracing import formulas
 from ._tracing.graph import Tape
-from ._workspace import BoxWorkspace, PointWorkspace
+from ._workspace import PointWorkspace
 
-_MAX_NODES = 250_000
+MAX_NODES = 250_000
 _EDGE = 1e-6  # of a parameter's range
 _FLOOR = 8  # times the error of the value; the value and the bound each lose twice that error
 _WORST_ERROR = 1e-10  # of the first column's norm
@@ -32,7 +33,7 @@ class _Workspaces(threading.local):
 
     def __init__(self) -> None:
         self.point: PointWorkspace | None = None
-        self.boxes: dict[int, BoxWorkspace] = {}
+        self.boxes: dict[int, MeetingWorkspace] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return _Workspaces, ()
@@ -68,7 +69,7 @@ class Regression(Problem[Box, Floats]):
     >>> problem = Regression(lambda rate: [y, -np.exp(-rate * t)], {"rate": (0.01, 10)})
     >>> result = problem.search()
     >>> result.certified, result.point.round(3), problem.coefficients(result.point).round(3)
-    (True, array([0.501]), array([1.999]))
+    (True, array([0.501]), array([1.998]))
     """
 
     def __init__(
@@ -88,7 +89,7 @@ class Regression(Problem[Box, Floats]):
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
         if options.get("max_nodes") is None and options.get("time_limit") is None:
-            options["max_nodes"] = _MAX_NODES
+            options["max_nodes"] = MAX_NODES
         return solve(self, **options)
 
     def parameters(self, point: ArrayLike) -> dict[str, float]:
@@ -179,8 +180,8 @@ class Regression(Problem[Box, Floats]):
             raise InputError(f"The matrix is not defined at {self.parameters(point)}.")
         return workspace
 
-    def _on_boxes(self, degree: int) -> BoxWorkspace:
+    def _on_boxes(self, degree: int) -> MeetingWorkspace:
         if degree not in self._workspaces.boxes:
             check_degree(degree, len(self.names))
-            self._workspaces.boxes[degree] = BoxWorkspace(self._tape, self._widths, degree)
+            self._workspaces.boxes[degree] = MeetingWorkspace(self._tape, self._root, degree)
         return self._workspaces.boxes[degree]

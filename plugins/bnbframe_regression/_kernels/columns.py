@@ -25,7 +25,7 @@ from .._layout import (
 )
 from .jit import inner
 from .lanes import any_lane, fma, lane_numbers, load, store, where
-from .rounding import UNIT
+from .rounding import TINY, UNIT
 from .vectors import remove_span, set_product
 
 
@@ -34,7 +34,7 @@ def read(memory: Floats, columns: Integers, rows: int, tall: Floats) -> bool:
     """Fill CENTERS and ERRORS, and give ROW_WEIGHTS 1 to each row that is enclosed. Others are all 0.
 
     An entry's error is its remainder, and the rounding of the sums of products in which it will take part.
-    Returns False if an entry is nowhere a finite number.
+    It is 0 only for an entry that is exactly 0. Returns False if an entry is nowhere a finite number.
     """
     count = len(columns) - 1
     across, along = (count + 2) * UNIT, (rows // LANES + count + 16) * 2 * UNIT
@@ -51,6 +51,7 @@ def read(memory: Floats, columns: Integers, rows: int, tall: Floats) -> bool:
             block = columns[k, START] + at // LANES * columns[k, STRIDE]
             center, size = load(memory, block + CENTER), load(memory, block + SIZE)
             error = fma(abs(center), across, fma(size, along, load(memory, block + REMAINDER)))
+            error += where(abs(center) + size > 0.0, TINY, 0.0)
             store(tall[CENTERS, k], at, where(enclosed, center, 0.0))
             store(tall[ERRORS, k], at, where(enclosed, error, 0.0))
             if rows - at < LANES:  # the lanes past the last row may hold anything

@@ -26,7 +26,7 @@ from .rounding import LOOSE, TINY
 from .separation import add_variation, find_multipliers, least_scaled
 from .splitting import apportion, side_to_split
 from .vectors import dot
-from .whitening import aim, change_variables, weigh, whiten
+from .whitening import aim, change_variables, temper, weigh, whiten
 
 _ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
 
@@ -74,6 +74,7 @@ def project(
     if not (read(memory, columns, rows, tall) and memory[scale + LOW] < inf):
         return inf, inf, inf, -1
 
+    temper(tall, count)
     norm = whiten(tall, square, count) * memory[scale + CENTER]
     at_center = norm * norm
     weighted = weigh(tall, square, count, _ALLOWED_ERROR * math.sqrt(min(cutoff / at_center, 1.0) / rows))

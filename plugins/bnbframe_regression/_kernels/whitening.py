@@ -26,11 +26,37 @@ from .._layout import (
 )
 from .columns import residual_slopes, scale_term
 from .jit import inline, inner
-from .lanes import any_lane, load, minimum, store
+from .lanes import any_lane, load, maximum, minimum, spread, store, total, where
 from .rounding import HUGE
 from .vectors import add_multiple, dot, factorize, remove_span, set_combination, set_multiple, set_product
 
 _SWEEPS = 100
+_WELL_ENCLOSED = 0.1  # an error, as a share of its entry
+
+
+@inner
+def temper(tall: Floats, count: int) -> None:
+    """Shrink rows whose error outweighs all the well enclosed entries of a column, lest they decide T."""
+    weights = tall[EXTRA, ROW_WEIGHTS]
+    for k in range(count):
+        sound, worst = spread(0.0), spread(0.0)
+        for at in range(0, len(weights), LANES):
+            center, error = load(tall[CENTERS, k], at), load(tall[ERRORS, k], at)
+            sound += where(error < _WELL_ENCLOSED * abs(center), center * center, 0.0)
+            worst = maximum(worst, error)
+        norm = math.sqrt(total(sound))
+        if norm > 0 and any_lane(worst > norm):
+            _limit(weights, tall[ERRORS, k], norm)
+
+
+@inner
+def _limit(weights: Floats, errors: Floats, allowed: float) -> bool:
+    changed = False
+    for at in range(0, len(errors), LANES):
+        if any_lane(load(errors, at) > allowed):
+            store(weights, at, minimum(allowed / load(errors, at), load(weights, at)))
+            changed = True
+    return changed
 
 
 @inner
@@ -50,18 +76,13 @@ def weigh(tall: Floats, square: Floats, count: int, allowed: float) -> bool:
 
     Weights below 1 only lower the minimum, and these are the best for rows of unequal accuracy.
     """
-    reach, errors, weights = square[VECTORS, 0], tall[EXTRA, SPARE], tall[EXTRA, ROW_WEIGHTS]
+    reach, errors = square[VECTORS, 0], tall[EXTRA, SPARE]
     for k in range(count):
         reach[k] = 0.0
         for j in range(k, count):
             reach[k] += abs(square[INVERSE, j, k])
     set_combination(errors, tall[ERRORS], reach, count, False)
-    changed = False
-    for at in range(0, len(errors), LANES):
-        if any_lane(load(errors, at) > allowed):
-            store(weights, at, load(weights, at) * minimum(allowed / load(errors, at), 1.0))
-            changed = True
-    return changed
+    return _limit(tall[EXTRA, ROW_WEIGHTS], errors, allowed)
 
 
 @inner
