@@ -23,10 +23,10 @@ def monitor(recording):
 
 
 infusion, bis = COHORT[0].induction()
-write("induction.csv", {"time_s": np.arange(len(bis)), "propofol_mg_s": infusion, "bis": bis})
+write("induction.csv", {"time_s": np.arange(len(bis)), "propofol_mg_s": infusion.astype(int), "bis": bis})
 
 cases = {
-    "case1": simulate_case(11, minutes=60, noise=4),
+    "case1": simulate_case(138, minutes=60, noise=4),
     "case2": simulate_case(12, minutes=45, noise=4),
     "case3": simulate_case(13, minutes=45, noise=4, remifentanil=False),
 }

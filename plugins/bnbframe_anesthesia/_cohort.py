@@ -78,3 +78,4 @@ COHORT: tuple[VirtualPatient, ...] = tuple(
     )
     for number, (age, height, weight, sex, ce50, gamma, e0, emax) in enumerate(_TABLE_I, start=1)
 )
+"""The 13 `VirtualPatient` of Table I of Di Credico et al."""

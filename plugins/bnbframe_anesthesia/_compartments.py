@@ -13,6 +13,7 @@ from ._types import Floats
 
 # The state: three amounts, the effect-site concentration, the area under the plasma curve, the dose rate.
 _CENTRAL, _FAST, _SLOW, _EFFECT, _AREA, _RATE = range(6)
+_SERIES_TERMS = 20  # 1 / 20! is below round-off
 
 
 @final
@@ -94,8 +95,6 @@ class Compartments:
 
     def _states(self, time: ArrayLike, rate: ArrayLike, at: ArrayLike | None) -> Floats:
         """Step from each change of rate or wanted time to the next with the matrix exponential."""
-        from scipy.linalg import expm
-
         changed, rates = _changes(time, rate)
         wanted = np.asarray(time if at is None else at, dtype=float)
         if not np.isfinite(wanted).all():
@@ -103,13 +102,30 @@ class Compartments:
         stops = np.union1d(changed, wanted)
         held = np.append(0.0, rates)[np.searchsorted(changed, stops, side="right")]
         durations, which = np.unique(np.diff(stops), return_inverse=True)
-        generator = self._generator()
-        transitions = [expm(generator * duration) for duration in durations]
+        transitions = _exponentials(self._generator(), durations)
         states = np.zeros((len(stops), 6))
         for k, index in enumerate(which):
             states[k, _RATE] = held[k]
             states[k + 1] = transitions[index] @ states[k]
         return np.maximum(states[np.searchsorted(stops, wanted)], 0)
+
+
+def _exponentials(generator: Floats, durations: Floats) -> Floats:
+    """exp(generator * duration) for each duration, by scaling, Taylor's series and squaring.
+
+    Uneven stamps give a duration for each row, and scipy's `expm` takes them one at a time.
+    """
+    norm = np.linalg.norm(generator, 1)
+    halvings = np.maximum(np.frexp(norm * durations)[1], 0)
+    terms = [np.eye(len(generator))]
+    for power in range(1, _SERIES_TERMS):
+        terms.append(terms[-1] @ generator / (norm * power))
+    powers = np.vander(np.ldexp(norm * durations, -halvings), _SERIES_TERMS, increasing=True)
+    exponentials = np.tensordot(powers, terms, 1)
+    for done in range(halvings.max(initial=0)):
+        short = halvings > done
+        exponentials[short] = exponentials[short] @ exponentials[short]
+    return exponentials
 
 
 def _changes(time: ArrayLike, rate: ArrayLike) -> tuple[Floats, Floats]:

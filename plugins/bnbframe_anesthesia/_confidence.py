@@ -55,7 +55,9 @@ def confidence_region(
         for name, (low, high) in zip(cost.free, found.ranges.values(), strict=True)
     }
     if found.sharp:
-        notes = vagueness_notes(ranges, cost, NormalDist().inv_cdf((1 + confidence) / 2))
+        on_edge = problem.on_edge(result.point)  # these have a note already
+        inside = {name: ends for name, ends in ranges.items() if f"log_{name}" not in on_edge}
+        notes = vagueness_notes(inside, cost, NormalDist().inv_cdf((1 + confidence) / 2))
     else:
         notes = ["The search for the intervals reached its limit. They hold, but may be wider than need be."]
     return Region(intervals=ranges, threshold=found.threshold, notes=notes)

@@ -9,6 +9,7 @@ import numpy as np
 
 from bnbframe import BnbError, BnbWarning, InputError, SearchOptions
 
+from ._brancher import WEIGHTS, WeightedSide
 from ._confidence import confidence_region
 from ._cost import Cost
 from ._doubts import edge_notes, misfit_notes, physiology_notes
@@ -129,6 +130,7 @@ def _search(
     model: BisModel, cost: Cost, recording: Recording, confidence: float | None, search: SearchOptions
 ) -> PatientFit:
     problem = cost.problem(model, recording)
+    search["brancher"] = search.get("brancher") or WeightedSide(tuple(WEIGHTS[name] for name in cost.free))
     result = problem.search(**search)
     if result.point is None:
         raise BnbError(f"The search ended before it found any parameters. {result.message}")

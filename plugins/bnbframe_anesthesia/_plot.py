@@ -44,9 +44,10 @@ def _draw_course(axes: Axes, fit: PatientFit, recording: Recording) -> None:
     axes.plot(minutes, fit.model.predict_population(recording), "--", color=_POPULATION, label="population")
     axes.plot(minutes, fit.predict(recording), color=_FITTED, linewidth=2, label="fitted")
     if fit.until is not None and fit.until < recording.time[-1]:
-        axes.axvspan(fit.until / 60, minutes[-1], color="0.94", zorder=0, label="held out")
+        axes.axvspan(fit.until / 60, minutes[-1], color="0.94", zorder=0)
+        axes.text(0.99, 0.02, "held out", transform=axes.transAxes, ha="right", color="0.4", fontsize="small")
     axes.set(ylabel="BIS", xlim=(minutes[0], minutes[-1]), ylim=(0, np.nanmax([*recording.bis, 100]) + 10))
-    axes.legend(loc="upper right", ncols=4, frameon=False, fontsize="small")
+    axes.legend(loc="upper right", ncols=3, frameon=False, fontsize="small")
     axes.tick_params(labelbottom=False)
     axes.spines["right"].set_visible(False)
 
@@ -77,7 +78,7 @@ def _draw_response(axes: Axes, fit: PatientFit, recording: Recording) -> None:
     axes.plot(equivalent, recording.bis, ".", color=_MEASURED, markersize=3)
     axes.plot(ce, typical_bis(fit.model.patient, ce), "--", color=_POPULATION)
     axes.plot(ce, e0 - emax + emax / (1 + (ce / ce50) ** gamma), color=_FITTED, linewidth=2)
-    label = "effect-site propofol equivalent" if drive.opioid.any() else "effect-site propofol"
+    label = "propofol equivalent" if drive.opioid.any() else "effect-site propofol"
     axes.set(xlabel=f"{label} (mg/L)", xlim=(0, ce[-1]))
     axes.spines["right"].set_visible(False)
 
@@ -87,7 +88,9 @@ def _write_parameters(axes: Axes, fit: PatientFit) -> None:
     for name, symbol, unit in (("ke0", "ke0", " /min"), ("ce50", "Ce50", " mg/L"), ("gamma", "γ", "")):
         interval = " ({:.3g} to {:.3g})".format(*fit.intervals[name]) if name in fit.intervals else ""
         lines.append(f"{symbol} = {fit.parameters[name]:.3g}{unit}{interval}")
+    if fit.confidence is not None:
+        lines.append(f"In brackets: {100 * fit.confidence:g} % intervals")
     lines.append("Certified global optimum" if fit.result.certified else "Not certified")
-    axes.text(0, 0.95, "\n".join(lines), va="top", linespacing=1.4, fontsize="small")
-    axes.text(0, -0.3, "Research software, not a medical device", color="0.4", fontsize="x-small")
+    axes.text(0, 1, "\n".join(lines), va="top", linespacing=1.4, fontsize="small")
+    axes.text(0, -0.4, "Research software, not a medical device", color="0.4", fontsize="x-small")
     axes.set_axis_off()

@@ -106,8 +106,12 @@ def _find(table: Table, role: str, chosen: Mapping[str, str | None]) -> Column |
 
 def _time(table: Table, found: Mapping[str, Column], unit: str | None, period: float | None) -> Floats:
     if period is None:
-        from_vitaldb = PROPOFOL.vitaldb_strength(found["propofol"]) is not None
-        return found["time"].seconds(default_unit=unit or ("s" if from_vitaldb else None))
+        column, from_vitaldb = found["time"], PROPOFOL.vitaldb_strength(found["propofol"]) is not None
+        if unit and column.unit in ("ms", "s", "min", "h") and not unit.casefold().startswith(column.unit):
+            raise InputError(
+                f"The column {column.header!r} is in {column.unit}, but --time-unit says {unit}."
+            )
+        return column.seconds(default_unit=unit or ("s" if from_vitaldb else None))
     if "time" in found:
         raise InputError(f"{table.path} has the time column {found['time'].header!r}, so leave out --period.")
     if not 0 < period < math.inf:

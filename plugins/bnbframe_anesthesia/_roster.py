@@ -36,21 +36,23 @@ def read_roster(table: Table, folder: Path) -> list[Entry]:
     """An entry per row. A fault in the table as a whole is raised; one in a row is kept in its entry."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder of recordings.")
-    files = sorted(path for path in folder.iterdir() if path.suffix.casefold() in _SUFFIXES)
+    files = _recordings(folder)
     cases, sex = table.column(*_CASE), table.column("sex", "gender")
     measures = {name: _measure(table, name) for name in _FACTORS}
     names, sexes = cases.texts(), sex.texts()
     sources = (table.find("file", "recording", "file name") or cases).texts()
-    entries = []
+    entries: list[Entry] = []
+    seen = set()
     for row, name in enumerate(names):
         path = None
         try:
             path = _recording(files, sources[row] or name, folder)
-            if names.index(name) < row:
+            if name in seen:
                 raise InputError(f"An earlier row has the case {name!r} too.")
             entries.append(Entry(name, Patient(**_covariates(measures, row), sex=sexes[row]), path))
         except InputError as error:
             entries.append(Entry(name, path=path, error=str(error)))
+        seen.add(name)
     return entries
 
 
@@ -70,9 +72,19 @@ def _covariates(measures: Mapping[str, Column], row: int) -> dict[str, float]:
     return values
 
 
-def _recording(files: list[Path], name: str, folder: Path) -> Path:
-    matches = [path for path in files if name in (path.name, path.stem)]
-    matches = matches or [path for path in files if _key(name) in (_key(path.name), _key(path.stem))]
+def _recordings(folder: Path) -> dict[str, list[Path]]:
+    """The folder's tables, each under the `_key` of its name with and without the suffix."""
+    files: dict[str, list[Path]] = {}
+    for path in sorted(folder.iterdir()):
+        if path.suffix.casefold() in _SUFFIXES:
+            for name in (path.name, path.stem):
+                files.setdefault(_key(name), []).append(path)
+    return files
+
+
+def _recording(files: Mapping[str, list[Path]], name: str, folder: Path) -> Path:
+    similar = files.get(_key(name), [])
+    matches = [path for path in similar if name in (path.name, path.stem)] or similar
     if not matches:
         raise InputError(f"{folder} has no recording named {name!r} that ends in {', '.join(_SUFFIXES)}.")
     if len(matches) > 1:

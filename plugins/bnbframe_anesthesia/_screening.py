@@ -11,6 +11,7 @@ from ._types import Floats
 
 _FEWEST_SAMPLES = 10
 _LONG_GAP_SECONDS = 60
+_STILL_AWAKE_SECONDS = 30  # so soon, even a large bolus has hardly moved BIS
 _ASLEEP, _DROWSY = 60, 75  # BIS
 _PLAUSIBLE_PEAK = (0.3, 30)  # mg/L at the effect site
 
@@ -22,7 +23,7 @@ def screen(model: BisModel, cost: Cost, recording: Recording) -> list[str]:
     rows = cost.fitted(recording)
     time, bis = recording.time[rows], recording.bis[rows]
     _require_samples(time, bis, start + model.delay, cost)
-    notes = _awake_notes(time, bis, start + model.delay) + _dose_notes(model, recording, time)
+    notes = _awake_notes(time, bis, start) + _dose_notes(model, recording, time)
     for drug, rate in pumps(recording).items():
         notes += _pump_notes(drug, recording.time, rate)
     return notes
@@ -58,9 +59,9 @@ def _require_samples(time: Floats, bis: Floats, first_effect: float, cost: Cost)
         raise InputError(f"BIS is constant at {bis[0]:g}{part}, so it shows no response to the drug.")
 
 
-def _awake_notes(time: Floats, bis: Floats, first_effect: float) -> list[str]:
+def _awake_notes(time: Floats, bis: Floats, first_dose: float) -> list[str]:
     """The model starts from a patient free of drug, which BIS before the first dose should confirm."""
-    before = bis[time <= first_effect + 10]  # in 10 s, even a large bolus has hardly arrived
+    before = bis[time <= first_dose + _STILL_AWAKE_SECONDS]
     if len(before) == 0:
         return [
             f"The first valid BIS ({bis[0]:.0f}) comes at {time[0]:.10g} s, after propofol has begun to act, "
