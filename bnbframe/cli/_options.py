@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 import sys
+import threading
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -69,9 +70,13 @@ def search_options(arguments: Namespace, *, inputs: Iterable[FilePath] = ()) -> 
     """
     search = _given(arguments, ("rtol", "atol", "max_nodes", "time_limit", "checkpoint"))
     search["progress"] = sys.stderr.isatty()
-    if arguments.checkpoint is not None:
-        check_output(arguments.checkpoint, inputs=inputs)
     with ExitStack() as stack:
+        if arguments.checkpoint is not None:
+            check_output(arguments.checkpoint, inputs=inputs)
+            if threading.current_thread() is threading.main_thread():
+                # As after Ctrl-C, the command then still gives its best result.
+                previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+                stack.callback(signal.signal, signal.SIGTERM, previous)
         if arguments.scheduler is not None:
             search["executor"] = stack.enter_context(_dask_client(arguments.scheduler))
         elif arguments.workers not in (None, 1):

@@ -1,12 +1,14 @@
 """The command line, through a plugin that is installed as a stranger's would be."""
 
 import json
+import signal
 import sys
 import textwrap
 
 import pytest
 
 PLUGIN = """
+    import signal
     import warnings
 
     from bnbframe import BnbWarning, InputError
@@ -26,6 +28,8 @@ PLUGIN = """
             return 0
         warnings.warn("mind", BnbWarning)
         with search_options(arguments, inputs=[__file__]) as search:
+            if arguments.action == "term":
+                signal.getsignal(signal.SIGTERM)(signal.SIGTERM, None)
             print_json({**search, **table_options(arguments), "bound": float("-inf")})
         return 1
 
@@ -83,6 +87,12 @@ def test_failures_are_messages(run_cli, arguments, status, message):
 
 def test_a_checkpoint_never_replaces_an_input(run_cli, plugin):
     assert "is an input" in run_cli("echo", "options", "--checkpoint", plugin).err
+
+
+def test_with_a_checkpoint_sigterm_acts_as_ctrl_c(run_cli, tmp_path):
+    before = signal.getsignal(signal.SIGTERM)
+    assert "interrupted" in run_cli("echo", "term", "--checkpoint", tmp_path / "search.json").err
+    assert signal.getsignal(signal.SIGTERM) is before
 
 
 def test_table_cells_stay_as_they_are(run_cli):

@@ -93,7 +93,7 @@ def test_every_dependency_is_declared_and_used():
     required = names(project["dependencies"])
     optional = names(each for extra in ("plot", "dask", "control", "testing") for each in extras[extra])
     used = {top(module) for source in SOURCES for module, _ in imports(source)}
-    brought_along = {"llvmlite", "distributed"}  # by numba and by dask
+    brought_along = {"distributed"}  # by dask
     assert required <= used
     assert used - sys.stdlib_module_names - BELOW.keys() - brought_along <= required | optional
 
