@@ -37,14 +37,15 @@ def ringing(decay, pitch):
 
 
 def one_search(executor, **search):
-    """Two damped oscillations in noise: four nonlinear parameters."""
-    y = (
-        ringing(0.3, 2)[0]
-        + 0.5 * ringing(0.1, 5)[1]
-        + 0.05 * np.random.default_rng(0).normal(size=len(TIMES))
-    )
-    bounds = {"a": (0, 1), "low": (0.5, 3.5), "b": (0, 1), "high": (4, 8)}
-    problem = Regression(lambda a, low, b, high: [y, *ringing(a, low), *ringing(b, high)], bounds)
+    """Two damped oscillations and a steady one, in noise: five nonlinear parameters."""
+
+    def columns(a, low, b, middle, high):
+        return [*ringing(a, low), *ringing(b, middle), *ringing(0, high)]
+
+    noise = 0.05 * np.random.default_rng(0).normal(size=len(TIMES))
+    y = np.dot([1, 0, 0, 0.5, 0.3, 0], columns(0.3, 2, 0.1, 5, 10)) + noise
+    bounds = {"a": (0, 1), "low": (1, 3.5), "b": (0, 1), "middle": (4, 7), "high": (9, 11)}
+    problem = Regression(lambda **parameters: [y, *columns(**parameters)], bounds)
     return [problem.search(executor=executor, progress=False, **search)]
 
 
