@@ -35,7 +35,9 @@ def exprel(z: Any) -> Any:
 
 
 def derivative(function: Callable[[Any], Any], at: Any) -> Any:
-    """The derivative of an elementwise `function` at each entry of `at`; NaN where there is none.
+    """The derivative of an elementwise `function` at each entry of `at`.
+
+    It is NaN where the function is undefined, and at a kink it is that of one side.
 
     Examples
     --------
@@ -46,9 +48,13 @@ def derivative(function: Callable[[Any], Any], at: Any) -> Any:
     seed = formulas.add(given.full_node(), formulas.ZERO)  # a node of its own, which nothing folds away
     result = expression_of(function(Traced(of_node(seed, given.shape))))
     shape = np.broadcast_shapes(result.shape, given.shape)
-    slope = of_node(differentiate(result.node(shape), seed), shape)
+    value = result.node(shape)
+    is_defined, unmasked = formulas.select(value, formulas.ONE, formulas.ONE), differentiate(value, seed)
+    slope = of_node(formulas.select(is_defined, unmasked, unmasked), shape)
     node = slope.full_node()
-    return Traced(slope) if Tape.record([node]).entries[-1].varies else values_of(node).reshape(shape)
+    if isinstance(at, Traced) or Tape.record([node]).entries[-1].varies:
+        return Traced(slope)
+    return values_of(node).reshape(shape)
 
 
 def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
@@ -59,7 +65,7 @@ def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
     signal
         The input during each step, shape (steps,). It may not depend on a parameter.
     rate
-        One positive number, per step.
+        One positive number, per step. A negative one gives NaN.
     at
         Where to read y, from 0 to the number of steps. Between whole numbers y is linear.
 
@@ -70,11 +76,13 @@ def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
     """
     samples, positions = np.asarray(signal, dtype=float), np.asarray(at, dtype=float)
     if samples.ndim != 1 or not samples.size or not np.isfinite(samples).all() or np.size(rate) != 1:
-        raise InputError("lag needs one rate, and a signal that is a flat, non-empty array of finite numbers.")
+        raise InputError(
+            "lag needs one rate, and a signal that is a flat, non-empty array of finite numbers."
+        )
     if not ((positions >= 0) & (positions <= len(samples))).all():
         raise InputError(f"lag can be read only from 0 to the length of its signal, {len(samples)}.")
     if not isinstance(rate, Traced) or not positions.size:
-        return _plain_lag(samples, rate, positions) if positions.size else positions
+        return _plain_lag(samples, np.ravel(rate)[0], positions) if positions.size else positions
 
     order = np.argsort(positions, axis=None, kind="stable")
     pole, rising = formulas.exp(formulas.negative(rate.expression.full_node())), positions.ravel()[order]
@@ -89,5 +97,6 @@ def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
 def _plain_lag(samples: Floats, rate: float, positions: Floats) -> Any:
     from scipy.signal import lfilter
 
+    rate = rate if rate >= 0 else np.nan
     filtered = lfilter([0.0, -np.expm1(-rate)], [1.0, -np.exp(-rate)], np.append(samples, 0.0))
     return np.interp(positions, np.arange(len(filtered)), filtered)

@@ -32,7 +32,7 @@ def columns_of(matrix: Any) -> list[Node]:
         )
     if shape[0] < len(columns):
         raise InputError(f"Too few rows: {shape[0]} for {len(columns) - 1} coefficients. It takes more.")
-    return [(c if c.shape == shape else np.broadcast_to(c, shape)).expression.full_node() for c in columns]
+    return [expression_of(c if c.shape == shape else np.broadcast_to(c, shape)).full_node() for c in columns]
 
 
 def scale_of(scale: Any) -> Node:

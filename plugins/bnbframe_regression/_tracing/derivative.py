@@ -26,7 +26,7 @@ _SLOPES: dict[Op, Callable[[Node, Node], Node]] = {  # from the argument and the
 
 
 def differentiate(output: Node, seed: Node) -> Node:
-    """How fast `output` changes as every entry of `seed` rises."""
+    """How fast `output` changes as every entry of `seed` rises. It may be defined where `output` is not."""
     slopes = {seed: f.ONE}
     pending = [output]
     while pending:
@@ -54,7 +54,9 @@ def _chain(node: Node, slopes: list[Node]) -> Node:
     if op in (Op.SELECT, Op.MAXIMUM):
         return f.select(arguments[2], slopes[0], slopes[1])
     if op in (Op.GATHER, Op.SUM):
-        full = tuple(_as_long(slope, argument.length) for slope, argument in zip(slopes, arguments, strict=True))
+        full = tuple(
+            _as_long(slope, argument.length) for slope, argument in zip(slopes, arguments, strict=True)
+        )
         return Node(op, node.length, full, node.data)
     refuse("the derivative of `lag`, and the second of `exprel`,", "Write it out.")
 

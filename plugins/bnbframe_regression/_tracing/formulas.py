@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,14 @@ from .._layout import Op
 from .graph import Node, combine, constant
 
 _MAX_WHOLE_POWERS = 64
+_LARGEST_WHOLE_POWER = 2.0**53
+_RATIONAL: dict[Op, Callable[..., Any]] = {
+    Op.ADD: np.add,
+    Op.SUBTRACT: np.subtract,
+    Op.MULTIPLY: np.multiply,
+    Op.RECIPROCAL: lambda x: 1 / x,
+}
+_FOLDED_DEPTH, _FOLDED_LENGTH = 8, 1000
 
 add, subtract, multiply = (partial(combine, op) for op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY))
 exp, expm1, log, log1p = (partial(combine, op) for op in (Op.EXP, Op.EXPM1, Op.LOG, Op.LOG1P))
@@ -60,17 +70,43 @@ def _whole_power(x: Node, count: int) -> Node:
     return multiply(multiply(half, half), x) if count % 2 else multiply(half, half)
 
 
+def _fractions(node: Node, depth: int) -> Any:
+    """The entries of a short formula in finite constants and the four operations; else None."""
+    if node.op is Op.CONSTANT and node.length <= _FOLDED_LENGTH and np.isfinite(node.data).all():
+        return np.array([*map(Fraction, node.data)])
+    if node.op not in _RATIONAL or not depth:
+        return None
+    arguments = [_fractions(argument, depth - 1) for argument in node.arguments]
+    if any(argument is None for argument in arguments) or (
+        node.op is Op.RECIPROCAL and not all(arguments[0])
+    ):
+        return None
+    return _RATIONAL[node.op](*arguments)
+
+
+def _folded(exponent: Node) -> Node:
+    """As a constant, if it is one exactly: `n - 1` for a fixed parameter n, say."""
+    entries = None if exponent.op is Op.CONSTANT else _fractions(exponent, _FOLDED_DEPTH)
+    if entries is None or any(
+        abs(entry) > _LARGEST_WHOLE_POWER or float(entry) != entry for entry in entries
+    ):
+        return exponent
+    return constant(entries.astype(float))
+
+
 def power(x: Node, y: Node) -> Node:
     """Products where y is a constant whole number, and elsewhere exp(y log x), which needs x >= 0."""
+    y = _folded(y)
     result = exp(multiply(y, log(x)))
     if y.op is not Op.CONSTANT:
         return result
     if (y.data == 0.5).all():
         return sqrt(x)
     wholes = np.unique(y.data[np.isfinite(y.data) & (y.data == np.round(y.data))])
-    if len(wholes) > _MAX_WHOLE_POWERS and x.op is Op.CONSTANT and (x.data > 0).all():
+    too_many = len(wholes) > _MAX_WHOLE_POWERS or np.abs(wholes).max(initial=0) > _LARGEST_WHOLE_POWER
+    if too_many and x.op is Op.CONSTANT and (x.data > 0).all():
         return result
-    if len(wholes) > _MAX_WHOLE_POWERS:  # a rate to the power of a sample's number, say
+    if too_many:  # a rate to the power of a sample's number, say
         signs = np.where(y.data == np.round(y.data), 1 - 2 * (y.data % 2), math.nan)
         signed = multiply(exp(multiply(y, log(absolute(x)))), select(negative(x), constant(signs), ONE))
         return select(constant(np.abs(y.data)), signed, ONE)
@@ -135,3 +171,12 @@ FORMULAS: dict[str, Callable[..., Node]] = {
     "less_equal": lambda x, y: select(subtract(x, y), ZERO, ONE),
 }
 """By the name of the ufunc, in NumPy or in scipy.special."""
+
+COMPARISONS = {"greater", "less", "greater_equal", "less_equal"}
+LOGIC: dict[str, Callable[..., Node]] = {
+    **dict.fromkeys(("bitwise_and", "logical_and", "multiply", "minimum"), multiply),
+    **dict.fromkeys(("bitwise_or", "logical_or", "add", "maximum"), maximum),
+    **dict.fromkeys(("invert", "logical_not"), partial(subtract, ONE)),
+    "absolute": absolute,
+}
+"""What NumPy makes of truth values alone, which are 0 and 1 here. It is a truth value again."""

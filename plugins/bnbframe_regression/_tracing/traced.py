@@ -7,6 +7,7 @@ from functools import reduce
 from typing import Any, NoReturn, final
 
 import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
@@ -20,45 +21,54 @@ from .graph import Node, constant
 _JOINS = {np.concatenate, np.stack, np.column_stack, np.hstack, np.vstack}
 _MOVES = {np.reshape, np.ravel, np.transpose, np.broadcast_to, np.squeeze, np.expand_dims, np.atleast_1d}
 _MOVES |= {np.take, np.flip, np.roll, np.repeat, np.tile, np.copy}
+_SHAPES = {np.shape, np.ndim, np.size, np.zeros_like, np.ones_like}
+_REFUSED_KEYWORDS = {"out", "dtype", "where", "initial"}
 
 
 def refuse(operation: str, advice: str = "") -> NoReturn:
     advice = advice or (
         "They support arithmetic, powers, exp, log, sqrt, their 1p and m1 forms, the trigonometric and "
-        "hyperbolic functions and their inverses, expit, exprel, abs, minimum, maximum, where, sum and mean."
+        "hyperbolic functions and their inverses, expit, exprel, abs, minimum, maximum, <, >, &, |, ~, "
+        "where, sum and mean."
     )
     raise InputError(f"Taylor models lack {operation} of a value that depends on a parameter. {advice}")
 
 
 @final
 class Traced(NDArrayOperatorsMixin):
-    """Behaves as an array of floats, and records what is done to it."""
+    """Behaves as an array of floats, or of truth values, and records what is done to it."""
 
-    __slots__ = ("expression",)
-    dtype = np.dtype(float)
+    __slots__ = ("dtype", "expression")
 
-    def __init__(self, expression: Expression) -> None:
-        self.expression = expression
+    def __init__(self, expression: Expression, is_logical: bool = False) -> None:
+        self.expression, self.dtype = expression, np.dtype(bool if is_logical else float)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Traced:
-        if method != "__call__" or ufunc.__name__ not in formulas.FORMULAS:
-            refuse(f"`{ufunc.__name__}`" if method == "__call__" else f"`{ufunc.__name__}.{method}`")
+        name = ufunc.__name__
+        is_logic = name in formulas.LOGIC and _are_logical(*inputs)
+        if method != "__call__" or not (is_logic or name in formulas.FORMULAS):
+            refuse(f"`{name}`" if method == "__call__" else f"`{name}.{method}`")
         if options:
-            refuse(f"`{ufunc.__name__}` in place or with keywords", "Write `a = a + b` for `a += b`.")
-        return apply(formulas.FORMULAS[ufunc.__name__], *inputs)
+            refuse(f"`{name}` in place or with keywords", "Write `a = a + b` for `a += b`.")
+        result = apply((formulas.LOGIC if is_logic else formulas.FORMULAS)[name], *inputs)
+        return Traced(result.expression, is_logic or name in formulas.COMPARISONS)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        if (unknown := options.keys() & _REFUSED_KEYWORDS) and function not in _SHAPES:
+            refuse(f"`numpy.{function.__name__}` with `{min(unknown)}`", "Leave that keyword out.")
         if function in _JOINS:
             arrays = [expression_of(array) for array in arguments[0]]
-            return Traced(rearrange(lambda *each: function(each, *arguments[1:], **options), arrays))
+            joined = rearrange(lambda *each: function(each, *arguments[1:], **options), arrays)
+            return Traced(joined, _are_logical(*arguments[0]))
         if function in _MOVES and arguments[0] is self:
             return self._move(lambda places: function(places, *arguments[1:], **options))
-        if function in (np.shape, np.ndim, np.size, np.zeros_like, np.ones_like):
-            return function(np.zeros(self.shape), *arguments[1:], **options)
+        if function in _SHAPES:
+            return function(np.zeros(self.shape, self.dtype), *arguments[1:], **options)
         if function in (np.sum, np.mean, np.clip):
+            options = {name.removeprefix("a_"): value for name, value in options.items()}
             return getattr(exact(arguments[0]), function.__name__)(*arguments[1:], **options)
         if function is np.where and len(arguments) == 3:
-            return _where(*arguments)
+            return Traced(_where(*arguments).expression, _are_logical(*arguments[1:]))
         refuse(f"`numpy.{function.__name__}`")
 
     @property
@@ -87,16 +97,22 @@ class Traced(NDArrayOperatorsMixin):
         raised = self if min is None else np.maximum(self, min)
         return raised if max is None else np.minimum(raised, max)
 
-    def sum(self, axis: int | None = None) -> Any:
-        if axis is not None and self.ndim > 1:
-            return reduce(np.add, self._move(lambda places: np.moveaxis(places, axis, 0)))
-        return Traced(of_node(Node(Op.SUM, 1, (self.expression.full_node(),)), ())) if self.size else 0.0
+    def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
+        axes = normalize_axis_tuple(range(self.ndim) if axis is None else axis, self.ndim)
+        shape = np.zeros(self.shape, bool).sum(axes, keepdims=keepdims).shape
+        if not self.size:
+            return np.zeros(shape)[()]
+        if len(axes) == self.ndim:
+            return Traced(of_node(Node(Op.SUM, 1, (self.expression.full_node(),)), shape))
+        terms = self._move(lambda places: np.moveaxis(places, axes, range(len(axes))).reshape(-1, *shape))
+        return reduce(np.add, exact(terms))
 
-    def mean(self, axis: int | None = None) -> Any:
-        return self.sum(axis) / (self.size if axis is None else self.shape[axis])
+    def mean(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
+        total = self.sum(axis, keepdims=keepdims)
+        return total / (self.size // total.size) if self.size else total * np.nan
 
     def _move(self, function: Callable[..., Any]) -> Traced:
-        return Traced(rearrange(function, [self.expression]))
+        return Traced(rearrange(function, [self.expression]), _are_logical(self))
 
     def __getitem__(self, key: Any) -> Traced:
         return self._move(lambda places: places[key])
@@ -123,6 +139,12 @@ class Traced(NDArrayOperatorsMixin):
     def __itruediv__(self, other: Any) -> Any:
         return self._become(self / other)
 
+    def __ipow__(self, other: Any) -> Any:
+        return self._become(self**other)
+
+    def __round__(self, digits: int | None = None) -> NoReturn:
+        refuse("`round`")
+
     def __setitem__(self, key: Any, value: Any) -> NoReturn:
         refuse("assignment to entries", "Use numpy.where or numpy.concatenate.")
 
@@ -143,11 +165,24 @@ class Traced(NDArrayOperatorsMixin):
     __int__ = __index__ = __float__
 
 
+def _are_logical(*values: Any) -> bool:
+    return all(
+        _are_logical(*value)
+        if isinstance(value, list | tuple)
+        else getattr(value, "dtype", type(value)) == np.dtype(bool)
+        for value in values
+    )
+
+
+def _holds_traced(value: Any) -> bool:
+    return isinstance(value, Traced) or (isinstance(value, list | tuple) and any(map(_holds_traced, value)))
+
+
 def expression_of(value: Any) -> Expression:
     if isinstance(value, Traced):
         return value.expression
-    if isinstance(value, list | tuple) and any(isinstance(item, Traced) for item in value):
-        return expression_of(np.stack(value))
+    if _holds_traced(value):
+        return expression_of(np.stack([exact(item) for item in value]))
     array = np.asarray(value)
     if array.dtype.kind not in "biuf" or np.ma.is_masked(value):
         raise InputError(f"Expected real numbers, not {type(value).__name__} of {array.dtype}.")
@@ -160,13 +195,15 @@ def apply(formula: Callable[..., Node], *inputs: Any) -> Traced:
     shapes = {expression.shape for expression in expressions} - {()}
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     if 0 in shape:
-        return exact(np.zeros(shape))
+        return Traced(expression_of(np.zeros(shape)))
     return Traced(of_node(formula(*(expression.node(shape) for expression in expressions)), shape))
 
 
 def _where(condition: Any, chosen: Any, otherwise: Any) -> Traced:
     if isinstance(condition, Traced):
-        return apply(formulas.select, abs(condition), chosen, otherwise)
+        return apply(
+            formulas.select, condition if _are_logical(condition) else abs(condition), chosen, otherwise
+        )
     both = [expression_of(chosen), expression_of(otherwise)]
     return Traced(rearrange(lambda first, second: np.where(condition, first, second), both))
 
