@@ -14,10 +14,9 @@ from bnbframe import Box, InputError, Status, WarmStart, solve
 
 from ._layout import Floats
 from ._reach import RTOL, CutThenHalve, FarFace, Reach
-from ._regression import Regression
+from ._regression import MAX_NODES, Regression
 from ._threshold import allowed_rise
 
-_MAX_NODES = 250_000
 _LEAST_RISE = 50  # times the round-off, below which no bound could place an end within RTOL
 
 
@@ -100,7 +99,7 @@ def intervals(
             f"The threshold must be finite and at least the point's {value:g}, not {threshold!r}."
         )
     if max_nodes is None and time_limit is None:
-        max_nodes = _MAX_NODES
+        max_nodes = MAX_NODES
     hull, sharp = _hull(problem, best, float(threshold), max_nodes, time_limit)
     cut = (hull.lower == root.lower) | (hull.upper == root.upper)
     return Intervals(

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from bnbframe import Box
 
 from ._layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
-from ._machine import Machine, Slot
+from ._machine import Machine
+from ._program import Slot
 from ._tracing.graph import Tape
 
 _DEGREE = 2  # the Hessian at the centre, and a remainder for how it varies

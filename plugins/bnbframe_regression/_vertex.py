@@ -94,7 +94,8 @@ def _whitening(center: Floats) -> Floats:
     """T. Any regular upper triangle would be valid."""
     triangle = np.linalg.qr(center, mode="r")
     is_usable = np.isfinite(triangle).all(axis=(1, 2)) & np.diagonal(triangle, axis1=1, axis2=2).all(axis=1)
-    return np.triu(np.linalg.inv(np.where(is_usable[:, None, None], triangle, np.eye(center.shape[2]))))
+    triangle[~is_usable] = np.eye(center.shape[2])
+    return np.triu(np.linalg.inv(triangle))
 
 
 def _norms(matrices: Floats) -> Floats:
