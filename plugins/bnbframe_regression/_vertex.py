@@ -92,7 +92,7 @@ def _bounds(linear: Linearization) -> Floats:
 
 def _whitening(center: Floats) -> Floats:
     """T. Any regular upper triangle would be valid."""
-    triangle = np.linalg.qr(center, mode="r")
+    triangle = np.asarray(np.linalg.qr(center, mode="r"))
     is_usable = np.isfinite(triangle).all(axis=(1, 2)) & np.diagonal(triangle, axis1=1, axis2=2).all(axis=1)
     triangle[~is_usable] = np.eye(center.shape[2])
     return np.triu(np.linalg.inv(triangle))

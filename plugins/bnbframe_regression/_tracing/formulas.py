@@ -174,9 +174,16 @@ FORMULAS: dict[str, Callable[..., Node]] = {
 
 COMPARISONS = {"greater", "less", "greater_equal", "less_equal"}
 LOGIC: dict[str, Callable[..., Node]] = {
-    **dict.fromkeys(("bitwise_and", "logical_and", "multiply", "minimum"), multiply),
-    **dict.fromkeys(("bitwise_or", "logical_or", "add", "maximum"), maximum),
-    **dict.fromkeys(("invert", "logical_not"), partial(subtract, ONE)),
+    "bitwise_and": multiply,
+    "logical_and": multiply,
+    "multiply": multiply,
+    "minimum": multiply,
+    "bitwise_or": maximum,
+    "logical_or": maximum,
+    "add": maximum,
+    "maximum": maximum,
+    "invert": partial(subtract, ONE),
+    "logical_not": partial(subtract, ONE),
     "absolute": absolute,
 }
 """What NumPy makes of truth values alone, which are 0 and 1 here. It is a truth value again."""
