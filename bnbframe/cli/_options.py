@@ -74,15 +74,19 @@ def search_options(arguments: Namespace, *, inputs: Iterable[FilePath] = ()) -> 
         if arguments.checkpoint is not None:
             check_output(arguments.checkpoint, inputs=inputs)
             if threading.current_thread() is threading.main_thread():
-                # As after Ctrl-C, the command then still gives its best result.
-                previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-                stack.callback(signal.signal, signal.SIGTERM, previous)
+                stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt_once))
         if arguments.scheduler is not None:
             search["executor"] = stack.enter_context(_dask_client(arguments.scheduler))
         elif arguments.workers not in (None, 1):
             search["executor"] = pool = _process_pool(arguments.workers)
             stack.callback(pool.shutdown, cancel_futures=True)
         yield cast("SearchOptions", search)
+
+
+def _interrupt_once(number: int, frame: object) -> None:
+    """Stop as Ctrl-C does, with the best result. `timeout` sends a second signal, which must not spoil it."""
+    signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
