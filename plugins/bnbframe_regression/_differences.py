@@ -2,7 +2,7 @@
 
 For one formula F at the points θ0 … θk of one parameter, F[θ0], F[θ0, θ1], … span what the F(θj) span, and
 k! F[θ0 … θk] is the mean of F⁽ᵏ⁾ over the simplex of those points (Hermite and Genocchi). For two points in
-several parameters, F(θ1) − F(θ0) is a combination of the means of F's partial derivatives over the segment.
+several parameters, F(θ1) − F(θ0) = Σ (θ1 − θ0)ᵢ Sᵢ with one column of slopes Sᵢ for each parameter.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,10 +13,10 @@ import numpy as np
 from ._layout import Op
 from ._tracing import formulas as f
 from ._tracing.derivative import differentiate
-from ._tracing.graph import Node, constant
+from ._tracing.graph import Node, combine, constant
 from ._twins import Twin, in_order, is_among
 
-_MOST_POINTS = 5
+_MOST_TWINS = 3
 _UNKNOWN = Node(Op.UNKNOWN, 1)
 
 Point = Mapping[Node, Node]
@@ -42,63 +42,102 @@ def separated(columns: Sequence[Node], constants: Sequence[Node], twins: Sequenc
         if number in replaced or not group:
             continue
         variables = group[0].moves.keys()
-        group = [twin for twin in group if twin.moves.keys() == variables]
-        group = group[: _MOST_POINTS - 2 if len(variables) == 1 else 1]
+        if len(variables) == 1:
+            group = [twin for twin in group if twin.moves.keys() == variables][:_MOST_TWINS]
+            new = _differences(column, constants, group)
+        else:
+            group, new = group[:1], _slopes(column, group[0].moves)
+        if all(twin.other is not None for twin in group):
+            new.insert(0, column)
         replaced |= {twin.other: [] for twin in group if twin.other is not None}
-        replaced[number] = _differences(column, constants, group)
+        replaced[number] = [_as_long_as(column, each) for each in new]
     return [new for number, column in enumerate(columns) for new in replaced.get(number, [column])]
 
 
+def _as_long_as(column: Node, node: Node) -> Node:
+    return node if node.length == column.length else f.add(node, constant(np.zeros(column.length)))
+
+
 def _differences(column: Node, constants: Sequence[Node], group: Sequence[Twin]) -> list[Node]:
-    """The differences over the anchors alone are left out: they are in the span of `constants`."""
-    variables = list(group[0].moves)
-    anchors = [twin.moves for twin in group if twin.other is None]
-    if len(variables) == len(anchors) == 1 and is_among(
-        differentiate(column, *variables), *anchors, constants
-    ):
+    """From the first order on. Those over the anchors alone are left out, since `constants` span them."""
+    (variable,) = group[0].moves
+    images = [twin.moves[variable] for twin in group if twin.other is None]
+    # An anchor that is listed twice would claim that `constants` span the derivative there too.
+    anchors = list({(image.op, np.asarray(image.data).item()): image for image in images}.values())
+    if len(anchors) == 1 and is_among(differentiate(column, variable), {variable: anchors[0]}, constants):
         anchors *= 2  # as for cos(p x), whose slope at p = 0 is 0 too
-    own = {variable: variable for variable in variables}
-    points = [*anchors, own, *(twin.moves for twin in group if twin.other is not None)]
-    differences, derivatives = [] if anchors else [column], [column]
+    points = [*anchors, variable, *(twin.moves[variable] for twin in group if twin.other is not None)]
+    differences, derivative = [], column
     for order in range(1, len(points)):
-        derivatives = [differentiate(derivatives[0], variable) for variable in variables]
+        derivative = differentiate(derivative, variable)
         if order >= len(anchors):
-            differences += [_mean(derivative, points[: order + 1]) for derivative in derivatives]
-    return [f.add(constant(np.zeros(column.length)), d) if d.length == 1 else d for d in differences]
+            differences.append(_mean(derivative, variable, points[: order + 1]))
+    return differences
 
 
-def _mean(function: Node, points: Sequence[Point]) -> Node:
-    """Encloses the mean of G over a simplex that lies on a line.
+def _mean(function: Node, variable: Node, points: Sequence[Node]) -> Node:
+    """Encloses the mean of a function G of one variable over the simplex of `points`.
 
     It is G(centre) + variance / 2 × G''(ξ) for some ξ between the points, each row with its own ξ. If G has a
     pole there or leaves its domain, the enclosure of G'' is infinite, and the bound drops that row.
     """
-    count, variables = len(points), list(points[0])
-    # Copies of the variables, which `differentiate` and `_moved` leave alone.
-    ends = {v: [Node(p[v].op, 1, data=p[v].data) for p in points] for v in variables}
-    center = {v: f.divide(reduce(f.add, ends[v]), f.number(count)) for v in variables}
-    if count == 2:
-        reach = direction = {v: f.multiply(f.HALF, f.subtract(*ends[v])) for v in variables}
-        weight = f.reciprocal(f.number(6))
-    else:
-        (variable,) = variables
-        offsets = [f.subtract(end, center[variable]) for end in ends[variable]]
-        reach, direction = {variable: reduce(f.maximum, map(f.absolute, offsets))}, {variable: f.ONE}
-        squares = reduce(f.add, (f.multiply(offset, offset) for offset in offsets))
-        weight = f.divide(squares, f.number(2 * count * (count + 1)))
-    between = {v: f.add(center[v], f.multiply(_UNKNOWN, reach[v])) for v in variables}
-    curvature = _along(_along(function, direction), direction)
-    return f.add(_moved(function, center), f.multiply(weight, _moved(curvature, between)))
+    count = len(points)
+    center = f.divide(reduce(f.add, points), f.number(count))
+    offsets = [f.subtract(point, center) for point in points]
+    squares = reduce(f.add, (f.multiply(offset, offset) for offset in offsets))
+    half_variance = f.divide(squares, f.number(2 * count * (count + 1)))
+    reach = offsets[0] if count == 2 else reduce(f.maximum, map(f.absolute, offsets))
+    curvature = differentiate(differentiate(function, variable), variable)
+    between = _moved(curvature, {variable: f.add(center, f.multiply(_UNKNOWN, reach))})[curvature]
+    return f.add(_moved(function, {variable: center})[function], f.multiply(half_variance, between))
 
 
-def _along(function: Node, direction: Point) -> Node:
-    return reduce(f.add, (f.multiply(step, differentiate(function, v)) for v, step in direction.items()))
+def _slopes(column: Node, moves: Point) -> list[Node]:
+    """Each step is replaced by a linear one that changes by as much between the two points."""
+    start, end = (
+        _moved(column, {v: _copy(v) for v in moves}),
+        _moved(column, {v: _copy(moves[v]) for v in moves}),
+    )
+    linear: dict[Node, Node] = {}
+    for node in in_order(column):
+        arguments = tuple(linear[argument] for argument in node.arguments)
+        if node in moves or start[node] is node:
+            linear[node] = node
+        elif node.op is Op.MULTIPLY:
+            a, b = node.arguments
+            linear[node] = f.add(f.multiply(arguments[0], start[b]), f.multiply(end[a], arguments[1]))
+        elif node.op >= Op.EXP:
+            linear[node] = f.multiply(_secant(start[node], end[node]), *arguments)
+        else:
+            linear[node] = Node(node.op, node.length, arguments, node.data)
+    return [differentiate(linear[column], variable) for variable in moves]
 
 
-def _moved(output: Node, moves: Point) -> Node:
+def _secant(start: Node, end: Node) -> Node:
+    """(φ(v) − φ(u)) / (v − u), for `start` = φ(u) and `end` = φ(v)."""
+    (u,), (v,) = start.arguments, end.arguments
+    if start.op is Op.RECIPROCAL:
+        return f.negative(f.multiply(start, end))
+    if start.op is Op.EXP:  # from the middle, which halves how far exprel must reach
+        half = f.multiply(f.HALF, f.subtract(v, u))
+        both = f.add(combine(Op.EXPREL, half), combine(Op.EXPREL, f.negative(half)))
+        return f.multiply(f.multiply(f.HALF, f.exp(f.multiply(f.HALF, f.add(u, v)))), both)
+    argument = Node(Op.VARIABLE, start.length)
+    return _mean(differentiate(combine(start.op, argument), argument), argument, [u, v])
+
+
+def _copy(leaf: Node) -> Node:
+    """Equal to `leaf`, but a constant to `differentiate`."""
+    return Node(leaf.op, leaf.length, data=leaf.data)
+
+
+def _moved(output: Node, moves: Point) -> dict[Node, Node]:
+    """What becomes of each node that `output` needs."""
     images = dict(moves)
     for node in in_order(output):
-        if any(argument in images for argument in node.arguments):
-            arguments = tuple(images.get(argument, argument) for argument in node.arguments)
-            images[node] = Node(node.op, node.length, arguments, node.data)
-    return images.get(output, output)
+        arguments = tuple(images[argument] for argument in node.arguments)
+        if node not in images:
+            images[node] = (
+                node if arguments == node.arguments else Node(node.op, node.length, arguments, node.data)
+            )
+    return images

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from bnbframe import Box
 from bnbframe_regression import ProjectionBound, Regression, enclose, fit_curve
-from bnbframe_regression._differences import _mean
+from bnbframe_regression._differences import _mean, _slopes
 from bnbframe_regression._tracing.expression import of_node
 from bnbframe_regression._tracing.traced import Traced
 
@@ -35,6 +35,7 @@ MODELS = {
     "two hyperbolas": lambda m, t, a, b: [t / (t + a + 0.25), t / (t + b + 0.25)],
     "power": lambda m, t, a: [t**a, 1],
     "two peaks": lambda m, t, a, b, c, d: [peak(m, t, a, b), peak(m, t, c, d)],
+    "two phases": lambda m, t, a, b, c, d: [m.sin(a * t + b), m.sin(c * t + d)],
     "two poles": lambda m, t, a, b: [1 / (t - a - 0.1), 1 / (t - b - 0.1)],
     "two jumps": lambda m, t, a, b: [m.atan(1 / (t - a - 0.1)), m.atan(1 / (t - b - 0.1))],
     "not twins": lambda m, t, a, b: [m.exp(-a * t), m.exp(-b * t) * (1 + a * t * t)],
@@ -63,21 +64,51 @@ def least_squares(model, point, y):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@settings(max_examples=40)
-@given(seed=st.integers(0, 2**32), scale=st.integers(0, 12), at_zero=st.booleans(), noise=st.integers(0, 6))
-def test_the_bound_near_a_meeting_is_valid(name, seed, scale, at_zero, noise):
+@settings(max_examples=60)
+@given(seed=st.integers(0, 2**32))
+def test_the_bound_near_a_meeting_is_valid(name, seed):
     """The data are a curve of the box, with huge coefficients, so that the minimum is small and known."""
-    model, rng, size = MODELS[name], np.random.default_rng(seed), 2.0**-scale
-    sides = len(names := names_of(model))
-    lower = np.full(sides, 0.0 if at_zero else rng.uniform(0, 1)) + size * rng.integers(0, 3, sides) / 2
-    box = Box(lower, lower + size * rng.uniform(0.3, 1, sides))
-    point = rng.uniform(box.lower, box.upper)
+    model, rng = MODELS[name], np.random.default_rng(seed)
+    sides, size = len(names := names_of(model)), 2.0 ** -rng.integers(12)
+    place, fixed = rng.choice([0.0, rng.uniform(0, 1)]), rng.integers(-sides, sides) if sides > 1 else -1
+    free = np.arange(sides) != fixed
+    lower = place + free * size * rng.integers(0, 3, sides) / 2
+    upper = lower + free * size * rng.uniform(0.3, 1, sides)
+    point = rng.uniform(lower, upper)
     with mpmath.workdps(100):
         curve = sum((q * rng.normal() for q in orthonormal_basis(model, point)), mpmath.zeros(len(T), 1))
-        y = np.array(list(curve), dtype=float) + 10.0**-noise * rng.normal(size=len(T))
+        y = np.array(list(curve), dtype=float) + 10.0 ** -rng.integers(1, 7) * rng.normal(size=len(T))
         least = least_squares(model, point, y)
-    problem = Regression(lambda **p: [y, *model(np, T, **p)], dict.fromkeys(names, (0, 3)))
-    assert ProjectionBound().bound(problem, box).value <= least
+    bounds = {name: (0, 3) if is_free else (place, place) for name, is_free in zip(names, free, strict=True)}
+    problem = Regression(lambda **p: [y, *model(np, T, **p)], bounds)
+    assert ProjectionBound().bound(problem, Box(lower[free], upper[free])).value <= least
+
+
+def node_of(traced):
+    return traced.expression.full_node()
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda a, b: peak(np, T, a, b) / b,
+        lambda a, b: np.sin(a * T + b) * np.cos(b * T),
+        lambda a, b: np.log(a + b * T) * np.sqrt(a + T) - np.arctan(a * b),
+        lambda a, b: np.where(T > 1, np.tanh(a * T - b), np.exp(-a * T).sum())[::-1],
+    ],
+)
+def test_the_slopes_account_for_the_whole_difference(shape):
+    ends = {"a": 0.5, "b": 1.0, "c": 0.55, "d": 0.92}
+
+    def difference(a, b, c, d):
+        slopes = _slopes(node_of(shape(a, b)), {node_of(a): node_of(c), node_of(b): node_of(d)})
+        by_a, by_b = (Traced(of_node(slope, T.shape)) for slope in slopes)
+        return (c - a) * by_a + (d - b) * by_b
+
+    model = enclose(difference, {name: (end, end + 1e-3) for name, end in ends.items()})
+    assert model.remainder.max() < 1e-3
+    error = model.polynomial(**ends) - (shape(0.55, 0.92) - shape(0.5, 1.0))
+    assert (np.abs(error) <= model.remainder + 1e-14).all()
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
@@ -87,9 +118,8 @@ def test_the_mean_encloses_the_divided_difference(count, width):
     bounds = {f"p{side}": (0.2 * side, 0.2 * side + width) for side in range(count)}
 
     def mean(**parameters):
-        first, *_ = nodes = [each.expression.full_node() for each in parameters.values()]
-        function = np.exp(parameters["p0"]).expression.full_node()
-        return Traced(of_node(_mean(function, [{first: node} for node in nodes]), ()))
+        points = [node_of(each) for each in parameters.values()]
+        return Traced(of_node(_mean(node_of(np.exp(parameters["p0"])), points[0], points), ()))
 
     model = enclose(mean, bounds, degree=4)
     assert model.remainder < 0.1 * (width + 0.2 * count) ** 3
@@ -124,11 +154,27 @@ def test_a_rate_may_meet_a_fixed_one(fixed):
 
 def test_columns_that_jump_are_not_taken_for_smooth():
     """Their derivatives are 0, yet two steps fit what one cannot."""
-    y = 1.0 * (T > 1.5) + 1.0 * (T > 1.8)
+    y = np.heaviside(T - 1.5, 0) + np.heaviside(T - 1.8, 0)
     problem = Regression(
-        lambda a, b: [y, *(np.where(T > p, 1.0, 0.0) + 1e-3 * p * T for p in (a, b))],
+        lambda a, b: [y, *(np.where(p < T, 1.0, 0.0) + 1e-3 * p * T for p in (a, b))],
         {"a": (0, 3), "b": (0, 3)},
     )
     assert ProjectionBound().bound(problem, Box([1.4, 1.4], [1.9, 1.9])).value <= problem.objective(
         [1.5, 1.8]
     )
+
+
+@pytest.mark.filterwarnings("ignore::bnbframe.BnbWarning")
+def test_a_sharp_column_is_split_before_a_tame_one():
+    """Left to the Taylor models' hints, this takes several times as many nodes."""
+    t = np.linspace(0, 250, 60)
+    y = np.exp(-0.01 * t) + np.exp(-(((t - 180) / 12) ** 2)) + 0.02 * np.random.default_rng(0).normal(size=60)
+
+    def columns(t, rate, center, width):
+        return [np.exp(-rate * t), np.exp(-(((t - center) / width) ** 2))]
+
+    fit = fit_curve(
+        columns, t, y, {"rate": (0.005, 0.02), "center": (0, 360), "width": (8, 40)}, max_nodes=1500
+    )
+    assert fit.certified
+    assert fit.parameters["center"] == pytest.approx(180, abs=1)
