@@ -173,10 +173,10 @@ def rest_of(model: WienerModel) -> float:
     return model.offset and float(model.offset / leak)
 
 
-def output_of(model: WienerModel, c: Array) -> Array:
+def output_of(model: WienerModel, c: Array, changes: Parameters | None = None) -> Array:
     """g(c), with c held within the domain and the result within the saturation."""
-    inside = c.clip(*model.nonlinearity.domain)
-    return apply(model.nonlinearity.forward, inside, model.parameters).clip(*model.saturation)
+    inside, parameters = c.clip(*model.nonlinearity.domain), {**model.parameters, **(changes or {})}
+    return apply(model.nonlinearity.forward, inside, parameters).clip(*model.saturation)
 
 
 def slope_of(model: WienerModel, c: Array) -> Array:

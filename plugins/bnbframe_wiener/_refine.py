@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -15,14 +16,14 @@ from ._inspection import probes
 from ._model import WienerModel, output_of, past_inputs_of, slope_of
 from ._types import Array, Range
 
-_TRIAL_STEPS = 25
-_FINAL_STEPS = 1000
+_TRIAL, _FINAL = (25, 1e-4), (1000, 1e-10)  # the most steps, and the relative gain that ends them
 _SPARE_POLES = (0.5, 0.9, 0.98)
 _SLOWEST_POLE = 0.999
+_NO_OUTPUT = 10.0  # the error, in standard deviations of y, where the model gives none
 _MAX_ENTRIES = 20_000_000  # of the responses to the runs' states
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class OutputError:
     """The free-run errors as a function of x = (free parameters, alpha, linear).
 
@@ -36,6 +37,10 @@ class OutputError:
     y: Array
     offset: bool
     at_rest: bool
+
+    @cached_property
+    def spread(self) -> float:
+        return float(np.nanstd(self.y))
 
     def model(self, x: Array) -> WienerModel:
         values, alpha, linear = self._parts(x)
@@ -57,8 +62,8 @@ class OutputError:
 
     def residuals(self, x: Array) -> Array:
         _, alpha, linear = self._parts(x)
-        errors = (output_of(self.model(x), self._basis(alpha) @ linear) - self.y) / np.nanstd(self.y)
-        return np.nan_to_num(errors, nan=10.0).clip(-1e6, 1e6)[~np.isnan(self.y)]  # no output: a large error
+        errors = (output_of(self.model(x), self._basis(alpha) @ linear) - self.y) / self.spread
+        return np.where(np.isnan(errors), _NO_OUTPUT, errors.clip(-1e6, 1e6))[~np.isnan(self.y)]
 
     def jacobian(self, x: Array) -> Array:
         _, alpha, linear = self._parts(x)
@@ -68,20 +73,27 @@ class OutputError:
         by_alpha = np.vstack([-all_pole(alpha, delayed(swing, len(alpha))) for swing in swings])
         by_hidden = slope_of(model, c)[:, None] * np.hstack([by_alpha, basis])
         columns = np.column_stack([*(_by_parameter(model, name, c) for name in self.free), by_hidden])
-        return np.where(np.abs(columns) < 1e100, columns / np.nanstd(self.y), 0.0)[~np.isnan(self.y)]
+        return np.where(np.abs(columns) < 1e100, columns / self.spread, 0.0)[~np.isnan(self.y)]
 
-    def _parts(self, x: Array) -> list[Array]:
-        return np.split(x, [len(self.free), len(self.free) + len(self.template.alpha)])
+    def _parts(self, x: Array) -> tuple[Array, Array, Array]:
+        first, last = len(self.free), len(self.free) + len(self.template.alpha)
+        return x[:first], x[first:last], x[last:]
 
     def _rest(self, linear: Array) -> float:
         return float(linear[self.template.beta.size]) if self.offset else 0.0
 
     def _basis(self, alpha: Array) -> Array:
-        from scipy.linalg import block_diag
-
-        forced = np.vstack([all_pole(alpha, run.past_inputs) for run in self.runs])
-        states = [] if self.at_rest else [block_diag(*(free_responses(alpha, len(r.y)) for r in self.runs))]
-        return np.hstack([forced, np.ones((len(forced), int(self.offset))), *states])
+        inputs, order = self.template.beta.size, len(alpha)
+        basis = np.zeros((len(self.y), inputs + self.offset + order * len(self.runs) * (not self.at_rest)))
+        basis[:, inputs : inputs + self.offset] = 1
+        start, column = 0, inputs + self.offset
+        for run in self.runs:
+            rows = basis[start : start + len(run.y)]
+            rows[:, :inputs] = all_pole(alpha, run.past_inputs)
+            if not self.at_rest:
+                rows[:, column : column + order] = free_responses(alpha, len(rows))
+            start, column = start + len(rows), column + order
+        return basis
 
 
 def refine(
@@ -103,8 +115,8 @@ def refine(
         )
     problem = OutputError(model, free_ranges(requested), runs, y, offset, at_rest)
     with np.errstate(all="ignore"):
-        trials = [_descend(problem, x, _TRIAL_STEPS) for x in _starts(problem)]
-        _, x, converged = _descend(problem, min(trials, key=lambda trial: trial[0])[1], _FINAL_STEPS)
+        trials = [_descend(problem, x, *_TRIAL) for x in _starts(problem)]
+        _, x, converged = _descend(problem, min(trials, key=lambda trial: trial[0])[1], *_FINAL)
     return problem.model(x), converged
 
 
@@ -131,7 +143,7 @@ def _starts(problem: OutputError) -> Iterator[Array]:
             yield problem.start(parameters, np.atleast_1d(np.poly(poles)).real[1:])
 
 
-def _descend(problem: OutputError, x: Array, steps: int) -> tuple[float, Array, bool]:
+def _descend(problem: OutputError, x: Array, steps: int, gain: float) -> tuple[float, Array, bool]:
     from scipy.optimize import least_squares
 
     unbounded = [(-math.inf, math.inf)] * (len(x) - len(problem.free))
@@ -142,7 +154,7 @@ def _descend(problem: OutputError, x: Array, steps: int) -> tuple[float, Array, 
         problem.jacobian,
         bounds=(low, high),
         x_scale="jac",
-        ftol=1e-10,
+        ftol=gain,
         xtol=1e-12,
         gtol=None,
         max_nfev=steps,
@@ -154,8 +166,5 @@ def _by_parameter(model: WienerModel, name: str, c: Array) -> Array:
     value = model.parameters[name]
     low, high = model.nonlinearity.bounds[name] or (value, value)
     step = 1e-6 * max(abs(value), 1e-2 * (high - low)) or 1e-6
-    above, below = (
-        output_of(attrs.evolve(model, parameters=model.parameters | {name: value + shift}), c)
-        for shift in (step, -step)
-    )
+    above, below = (output_of(model, c, {name: value + shift}) for shift in (step, -step))
     return (above - below) / (2 * step)
