@@ -120,7 +120,7 @@ def doses(recording: Recording, weight: float) -> Doses:
 def held(readings: Floats, *, before: float) -> Floats:
     """Each NaN replaced by the last reading, or by `before` if there has been none."""
     seen = ~np.isnan(readings)
-    return np.append(before, readings[seen])[np.cumsum(seen)]
+    return np.append(before, readings[seen]).take(np.cumsum(seen))
 
 
 def onset(time: Floats, rate: Floats) -> float:

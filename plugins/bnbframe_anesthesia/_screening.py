@@ -23,7 +23,8 @@ def screen(model: BisModel, cost: Cost, recording: Recording) -> list[str]:
     rows = cost.fitted(recording)
     time, bis = recording.time[rows], recording.bis[rows]
     _require_samples(time, bis, start + model.delay, cost)
-    notes = _awake_notes(time, bis, start) + _dose_notes(model, recording, time)
+    notes = _awake_notes(time, bis, _still_awake(model, recording, time[0], start))
+    notes += _dose_notes(model, recording, time)
     for drug, rate in pumps(recording).items():
         notes += _pump_notes(drug, recording.time, rate)
     return notes
@@ -59,9 +60,17 @@ def _require_samples(time: Floats, bis: Floats, first_effect: float, cost: Cost)
         raise InputError(f"BIS is constant at {bis[0]:g}{part}, so it shows no response to the drug.")
 
 
-def _awake_notes(time: Floats, bis: Floats, first_dose: float) -> list[str]:
+def _still_awake(model: BisModel, recording: Recording, first_sample: float, first_dose: float) -> float:
+    """Until when the recorded doses cannot have put the patient to sleep."""
+    given = doses(recording, model.patient.weight)
+    early, soon = given.time <= first_sample, first_dose + _STILL_AWAKE_SECONDS
+    ce = model.kinetics.effect_site(given.time[early], given.propofol[early])
+    return max(soon, first_sample) if ce.max() < _PLAUSIBLE_PEAK[0] else soon
+
+
+def _awake_notes(time: Floats, bis: Floats, still_awake: float) -> list[str]:
     """The model starts from a patient free of drug, which BIS before the first dose should confirm."""
-    before = bis[time <= first_dose + _STILL_AWAKE_SECONDS]
+    before = bis[time <= still_awake]
     if len(before) == 0:
         return [
             f"The first valid BIS ({bis[0]:.0f}) comes at {time[0]:.10g} s, after propofol has begun to act, "

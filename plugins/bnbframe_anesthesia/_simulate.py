@@ -136,4 +136,4 @@ def _correlated_noise(random: np.random.Generator, count: int, period: float) ->
 def _outages(random: np.random.Generator, time: Floats, share: float) -> np.ndarray:
     """About `share` of the rows, in runs of half a minute or more."""
     spells = (time // 30).astype(int)
-    return (random.random(spells[-1] + 1) < share)[spells]
+    return np.isin(spells, np.flatnonzero(random.random(spells[-1] + 1) < share))

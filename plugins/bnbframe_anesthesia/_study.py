@@ -12,7 +12,7 @@ import attrs
 
 from bnbframe import BnbError, BnbWarning, Executor, InputError, Status, parallel_map
 from bnbframe.cli import track
-from bnbframe.tables import TableOptions, read_table, write_table
+from bnbframe.tables import read_table, write_table
 
 from ._confidence import INTERRUPTED
 from ._fit import PatientFit
@@ -91,7 +91,7 @@ def study_entries(
     patients: str | os.PathLike[str], folder: str | os.PathLike[str], reading: Mapping[str, Any]
 ) -> list[Entry]:
     options = {name: value for name, value in reading.items() if name in ("separator", "decimal", "encoding")}
-    return read_roster(read_table(patients, **TableOptions(**options)), Path(folder).absolute())
+    return read_roster(read_table(patients, **options), Path(folder).absolute())
 
 
 def table_row(case: StudyCase) -> dict[str, Any]:

@@ -6,11 +6,16 @@ import numpy as np
 from scipy.optimize import brentq, differential_evolution, minimize
 from scipy.signal import lfilter
 
-from bnbframe_anesthesia import Eleveld, Minto
+from bnbframe_anesthesia import Eleveld, Minto, Recording
 
 NAMES = ("ke0", "ce50", "gamma")
 BOX = np.log([(0.05, 3), (0.5, 20), (1, 8)])
 STEP = 2.0
+
+
+def rows(recording, which):
+    fields = ("time", "bis", "propofol", "remifentanil")
+    return Recording(**{field: getattr(recording, field)[which] for field in fields})
 
 
 class ReferenceCost:
@@ -33,9 +38,8 @@ class ReferenceCost:
         self.weights = prior * 8.03 / np.sqrt(np.mean((1 - rho) / (1 + rho))) / np.array([0.84, 0.49, 0.30])
 
     def _rate_and_grid(self, time, readings):
-        rate = np.array([*itertools.accumulate(readings, lambda a, b: a if np.isnan(b) else b, initial=0)])[
-            1:
-        ]
+        _, *held = itertools.accumulate(readings, lambda a, b: a if np.isnan(b) else b, initial=0)
+        rate = np.array(held)
         return rate, np.arange(time[rate > 0][0], self.at[-1] + 2 * STEP, STEP)
 
     def __call__(self, logs):

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
-from anesthesia.reference import NAMES, ReferenceCost
+from anesthesia.reference import NAMES, ReferenceCost, rows
 from bnbframe import BnbWarning, InputError
 from bnbframe_anesthesia import (
     Compartments,
@@ -28,11 +28,6 @@ FIXTURE = Path(__file__).with_name("fit_v1.json")
 
 def quick(recording, patient=CASE.patient, **options):
     return fit_patient(recording, patient, confidence=None, **options)
-
-
-def rows(recording, which):
-    fields = ("time", "bis", "propofol", "remifentanil")
-    return Recording(**{field: getattr(recording, field)[which] for field in fields})
 
 
 def test_the_noise_free_sample_gives_its_true_parameters(shared):
@@ -177,6 +172,12 @@ def test_a_fit_saved_by_version_one_still_predicts():
     assert fit.predict(CLEAN.recording) == pytest.approx(CLEAN.recording.bis, abs=0.05)
 
 
+def blanked(field, start, end):
+    values = getattr(CLEAN.recording, field).copy()
+    values[start:end] = np.nan
+    return attrs.evolve(CLEAN.recording, **{field: values})
+
+
 def changed(**fields):
     time = CASE.recording.time
     return attrs.evolve(CASE.recording, **{name: make(time) for name, make in fields.items()})
@@ -190,6 +191,7 @@ def changed(**fields):
         (changed(bis=lambda time: np.where(time < 60, 95, 0)), {}, "0 valid BIS samples"),
         (changed(bis=lambda time: 0 * time + 95), {}, "constant"),
         (rows(CLEAN.recording, slice(60, None)), {}, "already asleep"),
+        (rows(blanked("bis", 60, 68), slice(60, None)), {}, "already asleep"),
         (CASE.recording, {"until": 30}, "recording's clock"),
         (CASE.recording, {"until": np.nan}, "finite"),
         (CASE.recording, {"pk": "minto"}, "eleveld, schnider, marsh"),
@@ -202,12 +204,6 @@ def changed(**fields):
 def test_what_cannot_be_fitted_is_named(recording, options, cause):
     with pytest.raises(InputError, match=cause):
         fit_patient(recording, CASE.patient, **options)
-
-
-def blanked(field, start, end):
-    values = getattr(CLEAN.recording, field).copy()
-    values[start:end] = np.nan
-    return attrs.evolve(CLEAN.recording, **{field: values})
 
 
 @pytest.mark.parametrize(
