@@ -61,7 +61,12 @@ class Parameters:
     def trace(self, function: Callable[..., Any]) -> Any:
         """What `function` returns for stand-ins of the parameters."""
         sides = {name: variable(side) for side, name in enumerate(self.free)}
-        return function(**{name: exact(low) for name, (low, _) in self.bounds.items()} | sides)
+        try:
+            return function(**{name: exact(low) for name, (low, _) in self.bounds.items()} | sides)
+        except ValueError as error:
+            if isinstance(error.__cause__, InputError):  # NumPy hides ours when it assigns to an array
+                raise error.__cause__ from None
+            raise
 
 
 def check_degree(degree: int, sides: int) -> None:

@@ -25,6 +25,7 @@ from ._workspace import PointWorkspace
 MAX_NODES = 250_000
 _EDGE = 1e-6  # of a parameter's range
 _FLOOR = 8  # times the error of the value; the value and the bound each lose twice that error
+_SMALLEST = 1e-270  # just above what the kernels allow for underflow
 _WORST_ERROR = 1e-10  # of the first column's norm
 
 
@@ -147,9 +148,12 @@ class Regression(Problem[Box, Floats]):
 
     def round_off(self, point: Floats, value: float) -> float:
         workspace = self._at(point)
+        if workspace.value == math.inf:
+            return 0.0
         # Nearly dependent columns make x and its error huge. That must not excuse any gap.
-        error = min(workspace.error, _WORST_ERROR * workspace.target_norm) if workspace.error else 0.0
-        return _FLOOR * (error * math.sqrt(max(value, 0.0)) + error**2) + 1e-270
+        target, target_error = workspace.target_norms
+        error = min(workspace.error, _WORST_ERROR * target + 4 * target_error)
+        return _FLOOR * (error * math.sqrt(max(value, 0.0)) + error**2) + _SMALLEST
 
     def diagnose(self, region: Box) -> str:
         return why_open(self._at(region.center), self._parameters.at(region.center))

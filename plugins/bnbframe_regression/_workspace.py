@@ -14,6 +14,7 @@ from ._layout import (
     BEST_STEP,
     CENTER,
     CENTERS,
+    ERRORS,
     EXTRA,
     INVERSE,
     LANES,
@@ -120,9 +121,10 @@ class PointWorkspace(_Workspace):
         return float(self.machine.memory[self.machine.outputs[-1].start + CENTER])
 
     @property
-    def target_norm(self) -> float:
-        """Of b, scaled."""
-        return self.scale * float(np.linalg.norm(self._tall[CENTERS, self._count - 1]))
+    def target_norms(self) -> tuple[float, float]:
+        """Of b and of its error, scaled."""
+        target, error = self._tall[CENTERS, self._count - 1], self._tall[ERRORS, self._count - 1]
+        return self.scale * math.sqrt(target @ target), self.scale * math.sqrt(error @ error)
 
     def _slopes(self, slot: Slot) -> Floats:
         slopes = np.zeros((slot.length, self._sides))

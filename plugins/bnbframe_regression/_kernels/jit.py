@@ -52,6 +52,11 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:
         compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    # Before it looks in its cache, numba imports all that it can compile. That doubles the time of a short
+    # command, and these kernels call none of it.
+    cache = getattr(compiled, "_cache", None)
+    if cache is not None and hasattr(cache, "_load_overload"):
+        cache.load_overload = cache._load_overload
     return cast(Function, compiled)
 
 

@@ -6,7 +6,7 @@ from .._layout import LOWER, RANGES, SHARES, UPPER, Floats, Integers
 from .jit import inner
 
 _LINEAR_SHARE = 1e-3
-_ERROR_SHARE = 0.01
+_ERROR_SHARE = 0.03
 _NARROWEST, _NARROWEST_IF_BLIND = 1e-4, 0.1  # a side narrower than this, beside the widest, is not split
 
 
