@@ -83,9 +83,9 @@ class MeetingWorkspace:
         distances = np.abs((lower + upper) / 2 @ self._signs - self._numbers)
         widths = (upper - lower) @ np.abs(self._signs)
         near = np.logical_and.reduceat(distances <= (0.5 + _NEAR) * widths, self._starts, axis=1)
-        met = np.logical_and.reduceat(distances <= 0.5 * widths, self._starts, axis=1).any(axis=1)
+        met = np.logical_and.reduceat(distances <= 0.5 * widths, self._starts, axis=1).sum(axis=1) > 0
         groups: dict[bytes, list[int]] = defaultdict(list)
-        for place in np.flatnonzero(near.any(axis=1) & is_open).tolist():
+        for place in np.flatnonzero(np.logical_and(near.any(axis=1), is_open)).tolist():
             groups[near[place].tobytes()].append(place)
         return [(key, places, met[places].tolist()) for key, places in groups.items()]
 

@@ -153,15 +153,14 @@ def test_a_rate_may_meet_a_fixed_one(fixed):
 
 
 def test_columns_that_jump_are_not_taken_for_smooth():
-    """Their derivatives are 0, yet two steps fit what one cannot."""
-    y = np.heaviside(T - 1.5, 0) + np.heaviside(T - 1.8, 0)
-    problem = Regression(
-        lambda a, b: [y, *(np.where(p < T, 1.0, 0.0) + 1e-3 * p * T for p in (a, b))],
-        {"a": (0, 3), "b": (0, 3)},
-    )
-    assert ProjectionBound().bound(problem, Box([1.4, 1.4], [1.9, 1.9])).value <= problem.objective(
-        [1.5, 1.8]
-    )
+    """Their difference holds a spike at t = 1 that no derivative shows."""
+
+    def column(p):
+        return np.exp(-p * T) + np.where(p < T, 1.0, 0.0)
+
+    y = column(0.999) - column(1.001)
+    problem = Regression(lambda a, b: [y, column(a), column(b)], {"a": (0, 3), "b": (0, 3)})
+    assert ProjectionBound().bound(problem, Box([0.998, 1.0005], [0.9995, 1.002])).value <= 1e-28
 
 
 @pytest.mark.filterwarnings("ignore::bnbframe.BnbWarning")
