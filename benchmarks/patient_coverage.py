@@ -32,8 +32,8 @@ def check(seed, noise, prior, profiled):
         "seconds": seconds,
         "evolved_over_bound": cost.evolve(seed) / fit.result.bound,
         "covered": [low <= case.parameters[name] <= high for name, (low, high) in fit.intervals.items()],
-        "overshoots": overshoots(fit, cost) if profiled else [],
-        "resampled": [change_with_sampling(seed, noise, prior)] if profiled else [],
+        "overshoots": overshoots(fit, cost) if profiled else None,
+        "resampled": change_with_sampling(seed, noise, prior) if profiled else None,
     }
 
 
@@ -63,7 +63,7 @@ def measure(patients=100, profiles=10, noise=8.03, prior=True):
     """Each figure of `check`, as an array over the patients."""
     with warnings.catch_warnings(action="ignore", category=BnbWarning):
         results = [check(seed, noise, prior, seed < profiles) for seed in range(patients)]
-    return {key: np.array([each[key] for each in results if each[key] != []]) for key in results[0]}
+    return {key: np.array([each[key] for each in results if each[key] is not None]) for key in results[0]}
 
 
 def main():

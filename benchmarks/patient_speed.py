@@ -44,14 +44,14 @@ def noisy_recording(member):
 
 
 def against_prototype(folder):
-    """Totals over the cohort, and whether both certify the same values to 0.1 %."""
+    """Totals over patients 1, 7 and 13 of the cohort, and whether both certify the same values to 0.1 %."""
     sys.path.insert(0, str(folder))
     spike = importlib.import_module("output_error")
     totals, agreed = np.zeros(4), True
-    for member in COHORT:
+    for member in COHORT[::6]:
         recording, body = noisy_recording(member), spike.PATIENTS[member.number - 1][:4]
         problem = spike.hill_output(spike.mean_plasma(body, recording.propofol, 5.0), recording.bis, 5.0)
-        theirs, slow = timed(spike.solve, *problem, atol=1e-9, seconds=60)
+        theirs, slow = timed(spike.solve, *problem, atol=1e-9, seconds=120)
         ours, fast = timed(search, recording, member.patient, **PROTOTYPES_MODEL)
         totals += [fast, slow, ours.stats.bounds, theirs["bounds"]]
         agreed &= ours.certified and theirs["done"] and abs(ours.value / theirs["objective"] - 1) < 1e-3

@@ -20,7 +20,7 @@ from ._plot import plot_fit
 from ._recording import Recording
 from ._report import report
 from ._score import Score
-from ._surface import UNITS
+from ._surface import BOUNDS, UNITS
 from ._types import Floats
 
 if TYPE_CHECKING:
@@ -120,8 +120,11 @@ class PatientFit:
 def _from_dict(data: Mapping[str, Any]) -> PatientFit:
     model = dict(data["model"])
     model |= {"patient": Patient(**model["patient"]), "kinetics": Compartments(**model["kinetics"])}
+    parameters = {name: float(data["parameters"][name]) for name in UNITS}
+    if min(parameters[name] for name in BOUNDS) <= 0:
+        raise ValueError(f"each of {', '.join(BOUNDS)} must be positive")
     return PatientFit(
-        parameters={name: float(data["parameters"][name]) for name in UNITS},
+        parameters=parameters,
         result=Result.from_dict(data["result"]),
         intervals=_pairs(data["intervals"]),
         scores={part: Score(**score) for part, score in data["scores"].items()},

@@ -172,6 +172,12 @@ def test_a_fit_saved_by_version_one_still_predicts():
     assert fit.predict(CLEAN.recording) == pytest.approx(CLEAN.recording.bis, abs=0.05)
 
 
+def test_a_damaged_fit_is_refused(tmp_path):
+    (tmp_path / "fit.json").write_text(FIXTURE.read_text().replace('"ce50": 2', '"ce50": -2'))
+    with pytest.raises(InputError, match=r"damaged.*positive"):
+        PatientFit.load(tmp_path / "fit.json")
+
+
 def blanked(field, start, end):
     values = getattr(CLEAN.recording, field).copy()
     values[start:end] = np.nan
