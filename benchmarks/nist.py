@@ -2,8 +2,9 @@
 
     python benchmarks/nist.py FOLDER [--time-limit SECONDS] [NAME ...]
 
-FOLDER holds the files of NIST's Statistical Reference Datasets, such as Misra1a.dat. The output is the table
-in docs/curves.md. Each nonlinear parameter's range spans half to twice NIST's two starts and certified value.
+FOLDER holds the files of NIST's Statistical Reference Datasets, such as Misra1a.dat. With the default limit
+of 60 s, each set's row of the table in docs/curves.md is rewritten. Each nonlinear parameter's range spans
+half to twice NIST's two starts and certified value.
 """
 
 import argparse
@@ -20,6 +21,9 @@ from numpy import cos, exp, pi, sin
 
 from bnbframe import BnbWarning
 from bnbframe_regression import fit_curve
+
+PAGE = Path(__file__).parents[1] / "docs" / "curves.md"
+TIME_LIMIT = 60.0
 
 
 def saturation(x, b2):
@@ -129,7 +133,7 @@ def compare(fit, reference):
     )
 
 
-def measure(folder, names=COLUMNS, time_limit=60.0):
+def measure(folder, names=COLUMNS, time_limit=TIME_LIMIT):
     """Yield each problem's name and figures. The first fit, which loads the kernels, is not counted."""
     fit_reference("BoxBOD", read(folder / "BoxBOD.dat"))
     for name in names:
@@ -139,26 +143,36 @@ def measure(folder, names=COLUMNS, time_limit=60.0):
         yield name, compare(fit, reference)
 
 
+def table_line(name, row):
+    result = row.result
+    return (
+        f"| {name} | {len(result.point)} | {result.value:.6e} | {row.square_digits:.1f} | {result.bound:.4e} "
+        f"| {result.status} | {result.stats.bounds:,} | {result.stats.seconds:.2f} | {row.error_digits:.1f} |"
+    )
+
+
+def rewrite(name, line):
+    """Put one line into the table, which ends the page."""
+    text, rule, table = PAGE.read_text(encoding="utf-8").rpartition("--:|\n")
+    lines = [old for old in table.splitlines() if not old.startswith(f"| {name} |")]
+    PAGE.write_text(text + rule + "\n".join(sorted([*lines, line], key=str.lower)) + "\n", encoding="utf-8")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", default=[*COLUMNS])
-    parser.add_argument("--time-limit", type=float, default=60.0)
+    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT)
     arguments = parser.parse_intermixed_args()
-    print(
-        "| Set | Searched | Sum of squares | Digits | Bound | Status | Bounds | Seconds | Digits of errors |"
-    )
-    print("|---|--:|--:|--:|--:|---|--:|--:|--:|")
+    if unknown := set(arguments.names) - COLUMNS.keys():
+        parser.error(f"NIST has no set {', '.join(sorted(unknown))}")
+    print(*(line for line in PAGE.read_text(encoding="utf-8").splitlines() if line.startswith("| Set |")))
     rows = []
     for name, row in measure(arguments.folder, arguments.names, arguments.time_limit):
-        result = row.result
-        print(
-            f"| {name} | {len(result.point)} | {result.value:.6e} | {row.square_digits:.1f} "
-            f"| {result.bound:.4e} | {result.status} | {result.stats.bounds:,} | {result.stats.seconds:.2f} "
-            f"| {row.error_digits:.1f} |",
-            flush=True,
-        )
         rows.append(row)
+        print(line := table_line(name, row), flush=True)
+        if arguments.time_limit == TIME_LIMIT:
+            rewrite(name, line)
     reached, valid = sum(row.reached for row in rows), sum(row.valid for row in rows)
     print(
         f"\nOf {len(rows)} sets, {reached} reach NIST's sum of squares, {valid} have no bound above it, "
