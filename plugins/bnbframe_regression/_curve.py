@@ -1,11 +1,8 @@
 """From measurements to a certified curve."""
 
-import math
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from numbers import Real
-from time import perf_counter
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,9 +17,8 @@ from ._curve_model import CurveModel
 from ._layout import Floats
 from ._parameters import Bounds, Parameters
 from ._regression import Regression
+from ._starts import local_fits
 
-_MOST_STARTS = 32
-_SHARE_FOR_STARTS = 0.1  # of the time limit
 _CANCELLATION = 1e3  # how many times the largest term may exceed the curve
 
 
@@ -83,7 +79,7 @@ def fit_curve(
     model.check_signatures(Parameters(bounds).bounds)
     problem = Regression(partial(model.matrix, data), bounds)
     if search.get("incumbent") is None:
-        search["incumbent"] = WarmStart(_local_fits(problem, search.get("time_limit")))
+        search["incumbent"] = WarmStart(local_fits(problem, search.get("time_limit")))
     result = problem.search(**search)
     if result.status is Status.INFEASIBLE:
         raise InputError(f"Nowhere in the box {dict(bounds)} is the model finite at every sample.")
@@ -109,16 +105,6 @@ def fit_curve(
     for note in fit.notes if fit.certified else (result.message, *fit.notes):
         warnings.warn(note, BnbWarning, stacklevel=2)
     return fit
-
-
-def _local_fits(problem: Regression, time_limit: object) -> list[Floats]:
-    """From scattered starts, since in many dimensions a search may stop before it meets the best basin."""
-    root, sides = problem.root(), len(problem.names)
-    count = min(2**sides, _MOST_STARTS) if sides > 3 else 0
-    allowed = _SHARE_FOR_STARTS * float(time_limit) if isinstance(time_limit, Real) else math.inf
-    deadline = perf_counter() + allowed
-    starts = np.random.default_rng(0).uniform(root.lower, root.upper, (count, sides))
-    return [problem.polish(start) for start in starts if perf_counter() < deadline]
 
 
 def _covariance(problem: Regression, point: Floats) -> tuple[Floats, int]:

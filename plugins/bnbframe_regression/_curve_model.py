@@ -11,6 +11,7 @@ from bnbframe import InputError
 
 from ._curve_data import CurveData, Predictors
 from ._layout import Floats
+from ._machine import values_of
 from ._tracing.traced import Traced, exact
 
 Function = Callable[..., Any]
@@ -45,7 +46,10 @@ class CurveModel:
     def values(self, x: Predictors, parameters: Mapping[str, float], coefficients: Floats) -> Floats:
         term, columns = self._parts(x, {name: np.float64(value) for name, value in parameters.items()})
         terms = (np.multiply(factor, column) for factor, column in zip(coefficients, columns, strict=True))
-        return np.asarray(sum(terms, 0.0 if term is None else term), dtype=float)
+        curve = sum(terms, 0.0 if term is None else term)
+        if isinstance(curve, Traced):  # the model marks its data as `exact`
+            return values_of(curve.expression.full_node()).reshape(curve.shape)
+        return np.asarray(curve, dtype=float)
 
     def _parts(self, x: Predictors, parameters: Mapping[str, Any]) -> tuple[Any, list[Any]]:
         columns = self.columns(x, **parameters)

@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 from bnbframe import BnbWarning, DepthFirst, InputError, Pool, Status
-from bnbframe_regression import VertexBound, fit_curve
+from bnbframe_regression import VertexBound, exact, fit_curve
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -56,6 +56,19 @@ def test_the_best_of_many_local_minima_is_found():
     assert fit.certified
     assert fit.result.bound <= fit.result.value <= min(grid)
     assert fit.parameters["w"] == pytest.approx(11, abs=0.01)
+
+
+def test_ranges_of_many_decades_do_not_hide_the_optimum():
+    t, wide = T + 1, {"a": (1e-4, 1e3), "b": (1e-4, 1e3)}
+    y = np.exp(-0.2 * t) + 3 * np.exp(-1.5 * t)
+    with pytest.warns(BnbWarning, match="Not certified"):
+        fit = fit_curve(lambda t, a, b: [np.exp(-a * t), np.exp(-b * t)], t, y, wide, max_nodes=50)
+    assert sorted(fit.parameters.values()) == pytest.approx([0.2, 1.5])
+
+
+def test_a_model_may_mark_its_data_as_exact():
+    fit = fit_curve(lambda t, rate: [np.exp(-rate * np.sqrt(exact(t)))], T, 2 * np.exp(-np.sqrt(T)), RATE)
+    assert fit.predict([4, 9]) == pytest.approx(2 * np.exp([-2, -3]))
 
 
 def test_a_sample_of_weight_zero_is_left_out_even_if_it_is_missing():
