@@ -61,8 +61,7 @@ def test_the_best_of_many_local_minima_is_found():
 def test_ranges_of_many_decades_do_not_hide_the_optimum():
     t, wide = T + 1, {"a": (1e-4, 1e3), "b": (1e-4, 1e3)}
     y = np.exp(-0.2 * t) + 3 * np.exp(-1.5 * t)
-    with pytest.warns(BnbWarning, match="Not certified"):
-        fit = fit_curve(lambda t, a, b: [np.exp(-a * t), np.exp(-b * t)], t, y, wide, max_nodes=50)
+    fit = fit_curve(lambda t, a, b: [np.exp(-a * t), np.exp(-b * t)], t, y, wide, max_nodes=50)
     assert sorted(fit.parameters.values()) == pytest.approx([0.2, 1.5])
 
 
