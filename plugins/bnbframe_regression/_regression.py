@@ -20,7 +20,7 @@ from ._polish import polish
 from ._projection import HintedSide, ProjectionBound
 from ._tracing import formulas
 from ._tracing.graph import Tape
-from ._workspace import PointWorkspace
+from ._workspace import PointWorkspace, load_kernels
 
 MAX_NODES = 250_000
 _EDGE = 1e-6  # of a parameter's range
@@ -86,6 +86,7 @@ class Regression(Problem[Box, Floats]):
         kept = (column for column, keep in zip(others, self._kept, strict=True) if keep)
         self._tape = Tape.record([*kept, first, factor])
         self._workspaces = _Workspaces()
+        load_kernels()
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
