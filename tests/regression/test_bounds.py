@@ -104,6 +104,28 @@ def test_a_column_of_extreme_size_still_counts(size):
     assert_valid(case, [case.problem.root()], [1, None], np.random.default_rng(0))
 
 
+def test_a_remainder_counts_as_often_as_x_moves():
+    """x is about -50 p, and multiplies a term that models of degree 1 leave to their remainder."""
+    case = Case("moving", lambda xp, p: [np.stack([50 * p, 1.0]), np.stack([1.0, p * p])], [(-0.1, 0.1)], [0])
+    assert_valid(case, [case.problem.root()], [1, 2], np.random.default_rng(0))
+
+
+@pytest.mark.parametrize(
+    "shape", [lambda xp, x: xp.reciprocal(1 + x), lambda xp, x: xp.exp(-x)], ids=["hill", "weibull"]
+)
+def test_columns_that_meet_but_for_a_jump_in_one_row(shape):
+    """At t = 0, t**a jumps from 0 to inf as a turns negative, so the two columns can fit an outlier there."""
+    t = np.arange(12) / 2
+    y = np.exp(-t) + 1e-3 * np.sin(7 * t) + 4 * (t == 0)
+
+    def columns(xp, *p):
+        return [y, *(xp.exp(-b * xp.exact(t)) * shape(xp, xp.power(t, a)) for a, b in (p[:2], p[2:]))]
+
+    case = Case("jump", columns, [(-1, 1), (0.5, 2)] * 2, [0.002, 1, -0.002, 1])
+    box = Box([0.001, 1, -0.003, 1], [0.003, 1.002, -0.001, 1.002])
+    assert_valid(case, [box], [None], np.random.default_rng(0))
+
+
 SHRINKING = [
     *(wiener(name, 1, 0.03, (1, 1), 16, True, name == "hill") for name in NONLINEARITIES),
     *(curve(name, 3, 0.1, 17, 1) for name in CURVES),
