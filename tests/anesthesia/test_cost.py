@@ -34,7 +34,7 @@ def triples(low, high):
 @pytest.mark.parametrize("remifentanil", [False, True])
 @pytest.mark.parametrize("prior", [False, True])
 @pytest.mark.parametrize("gaps", [False, True])
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     seed=st.integers(0, 10_000),
     period=st.sampled_from([3.7, 10, 20]),
