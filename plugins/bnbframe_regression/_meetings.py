@@ -1,4 +1,4 @@
-"""Bounds boxes in which columns of X meet, where the projection bound alone stays 0 however small the box."""
+"""Bounds boxes in which columns of X meet or have a pole, where the projection bound alone is weak or 0."""
 
 import math
 from collections import defaultdict
@@ -8,6 +8,7 @@ import numpy as np
 
 from bnbframe import Bound, Box
 
+from ._denominator import Cleared, shared_reciprocal
 from ._differences import is_smooth, separated
 from ._layout import Floats, Op
 from ._steering import Steering, needs_steering
@@ -29,7 +30,7 @@ class _Matrix:
 
 
 class MeetingWorkspace:
-    """A `BoxWorkspace` that, near a meeting, also bounds the matrix of divided differences."""
+    """A `BoxWorkspace` that also bounds the divided differences near a meeting, and clears a denominator."""
 
     def __init__(self, tape: Tape, root: Box, degree: int) -> None:
         self._ranges, self._degree = root.width, degree
@@ -40,6 +41,9 @@ class MeetingWorkspace:
         self._twins = [twin for twin in twins if is_smooth(self._columns[twin.column], twin.moves)]
         self._separated: dict[bytes, _Matrix] = {}
         self._steered = needs_steering(tape)
+        self._cleared = None
+        if reciprocal := shared_reciprocal(self._columns, varying):
+            self._cleared = Cleared([*self._columns, self._target, self._scale], reciprocal, self._ranges)
 
         # Each move's distance is p @ signs - numbers, and each twin's moves follow one another.
         moves = [move for twin in self._twins for move in twin.moves.items()]
@@ -55,6 +59,10 @@ class MeetingWorkspace:
     def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         """One for each pair of corners."""
         bounds = self._plain.boxes.bound(lower, upper, cutoff)
+        if self._cleared:  # its hints are of no use: the cleared matrix is often linear in p
+            for low, high, bound in zip(lower, upper, bounds, strict=True):
+                if bound.value < cutoff:
+                    bound.value = max(bound.value, self._cleared.bound(low, high, cutoff))
         sources = [self._plain] * len(bounds)
         for key, places, met in self._meetings(lower, upper, [bound.value < cutoff for bound in bounds]):
             matrix = self._separated_for(key)

@@ -1,4 +1,4 @@
-"""Columns that meet: the bound stays valid, in high precision, and now closes."""
+"""Columns that meet or have poles: the bound is valid, against high precision, and closes."""
 
 import itertools
 import math
@@ -37,6 +37,8 @@ MODELS = {
     "two peaks": lambda m, t, a, b, c, d: [peak(m, t, a, b), peak(m, t, c, d)],
     "two phases": lambda m, t, a, b, c, d: [m.sin(a * t + b), m.sin(c * t + d)],
     "two poles": lambda m, t, a, b: [1 / (t - a - 0.1), 1 / (t - b - 0.1)],
+    "ratio": lambda m, t, a, b: [t**k / (0.3 - a * t + b * t * t) for k in range(3)],
+    "squared ratio": lambda m, t, a: [1 / (t - a - 0.1) * (1 / (t - a - 0.1)), t / (t - a - 0.1)],
     "two jumps": lambda m, t, a, b: [m.atan(1 / (t - a - 0.1)), m.atan(1 / (t - b - 0.1))],
     "not twins": lambda m, t, a, b: [m.exp(-a * t), m.exp(-b * t) * (1 + a * t * t)],
     "swapped": lambda m, t, a, b: [m.exp(-a * t) / (1 + b * t), m.exp(-b * t) / (1 + a * t)],
@@ -177,3 +179,16 @@ def test_a_sharp_column_is_split_before_a_tame_one():
     )
     assert fit.certified
     assert fit.parameters["center"] == pytest.approx(180, abs=1)
+
+
+@pytest.mark.parametrize("width", [1e-6, 1e-2, 0.3])
+def test_clearing_a_denominator_weighs_each_row_by_at_most_one(width):
+    """As the box shrinks the weights near 1, so weights above 1 would lift the bound over the minimum."""
+    y, lower = np.cos(T), np.array([0.937, 0.2])
+    problem = Regression(lambda a, b: [y, *MODELS["ratio"](np, T, a, b)], {"a": (0, 3), "b": (0, 3)})
+    cleared = problem._on_boxes(2)._cleared
+    cleared.bound(0 * lower, 3 + 0 * lower, math.inf)  # an earlier box must leave nothing behind
+    bound = cleared.bound(lower, lower + width, math.inf)
+    grid = itertools.product(*np.linspace(lower, lower + width, 9).T)
+    least = min(np.linalg.lstsq(np.column_stack(MODELS["ratio"](np, T, *p)), y)[1][0] for p in grid)
+    assert (1 - 1e3 * width) * least <= bound <= least
