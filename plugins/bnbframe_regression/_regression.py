@@ -3,7 +3,9 @@
 import hashlib
 import math
 import threading
+import uuid
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, Unpack, final
 
 import numpy as np
@@ -30,14 +32,20 @@ _WORST_ERROR = 1e-10  # of the first column's norm
 
 
 class _Workspaces(threading.local):
-    """Each thread has its own, and a copy in another process starts with none."""
+    """Each thread has its own. A worker gets a copy of the problem with each task, and keeps the last one's."""
 
-    def __init__(self) -> None:
+    def __init__(self, problem: uuid.UUID) -> None:
+        self._problem = problem
         self.point: PointWorkspace | None = None
         self.boxes: dict[int, MeetingWorkspace] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _Workspaces, ()
+        return _workspaces_of_copies, (self._problem,)
+
+
+@lru_cache(maxsize=1)
+def _workspaces_of_copies(problem: uuid.UUID) -> _Workspaces:
+    return _Workspaces(problem)
 
 
 @final
@@ -85,7 +93,7 @@ class Regression(Problem[Box, Floats]):
         factor = formulas.ONE if scale is None else scale_of(self._parameters.trace(scale))
         kept = (column for column, keep in zip(others, self._kept, strict=True) if keep)
         self._tape = Tape.record([*kept, first, factor])
-        self._workspaces = _Workspaces()
+        self._workspaces = _Workspaces(uuid.uuid4())
         load_kernels()
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
