@@ -107,7 +107,11 @@ def _slopes(column: Node, moves: Point) -> list[Node]:
             a, b = node.arguments
             linear[node] = f.add(f.multiply(arguments[0], start[b]), f.multiply(end[a], arguments[1]))
         elif node.op >= Op.EXP:
-            linear[node] = f.multiply(_secant(start[node], end[node]), *arguments)
+            # Over an infinite gap the secant is 0, and 0 × inf would hide the change. The guard encloses 0
+            # if the gap is finite, and else everything.
+            gap = f.subtract(*end[node].arguments, *start[node].arguments)
+            guard = f.multiply(f.multiply(_UNKNOWN, f.number(1e-300)), gap)
+            linear[node] = f.multiply(f.add(_secant(start[node], end[node]), guard), *arguments)
         else:
             linear[node] = Node(node.op, node.length, arguments, node.data)
     return [differentiate(linear[column], variable) for variable in moves]
