@@ -32,7 +32,7 @@ _WORST_ERROR = 1e-10  # of the first column's norm
 
 
 class _Workspaces(threading.local):
-    """Each thread has its own. A worker gets a copy of the problem with each task, and keeps the last one's."""
+    """Each thread has its own. A worker, whose every task brings a copy of a problem, keeps the last."""
 
     def __init__(self, problem: uuid.UUID) -> None:
         self._problem = problem
