@@ -40,6 +40,7 @@ class Op(IntEnum):
     GATHER = auto()
     SUM = auto()
     PEAK = auto()
+    MAGNITUDE = auto()  # for each entry a constant, at least its magnitude on the box
     ADD = auto()
     SUBTRACT = auto()
     MULTIPLY = auto()

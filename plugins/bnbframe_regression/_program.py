@@ -92,6 +92,8 @@ class Program:
     def _plan(self, entry: Entry, terms: list[Terms]) -> tuple[Terms, Plan]:
         if entry.op is Op.VARIABLE:
             return (tuple(int(side == entry.data) for side in range(self._variables)),), ()
+        if entry.op is Op.MAGNITUDE:
+            return (), ()
         if entry.op < Op.ADD:
             return _plans.union(*terms), ()
         if entry.op is Op.MULTIPLY:

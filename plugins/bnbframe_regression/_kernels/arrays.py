@@ -3,10 +3,10 @@
 from math import inf
 from typing import Any
 
-from .._layout import CENTER, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from .._layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from .arithmetic import row_of
 from .jit import inner
-from .lanes import Mask, isnan, lane_numbers, load, spread, store, total, where
+from .lanes import Mask, isnan, lane_numbers, load, maximum, spread, store, total, where
 from .rounding import UNIT, write
 
 INFINITESIMAL = 2.0**-100
@@ -76,3 +76,13 @@ def peak(memory: Floats, step: Any) -> Mask:
         store(memory, step.out + row, memory[source + row] if _NEAR_ZERO < abs(best) < inf else 0.0)
     write(memory, step.out, load(memory, step.out + SIZE), spread(0.0), spread(-inf), spread(inf))
     return isnan(spread(0.0))
+
+
+@inner
+def magnitude(memory: Floats, out: int, a: int) -> Mask:
+    """Write a block for `settle`, and return the lanes that are undefined."""
+    low = load(memory, a + LOW)
+    largest = maximum(-low, load(memory, a + HIGH))
+    store(memory, out + CENTER, largest)
+    write(memory, out, spread(0.0), spread(0.0), largest, largest)
+    return isnan(low)

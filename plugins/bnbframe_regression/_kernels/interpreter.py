@@ -4,7 +4,7 @@ from typing import Any
 
 from .._layout import LANES, Floats, Integers, Op
 from .arithmetic import add, multiply, select
-from .arrays import add_up, gather, peak, variable
+from .arrays import add_up, gather, magnitude, peak, variable
 from .composition import compose
 from .dense import view
 from .jit import inline, kernel
@@ -26,6 +26,8 @@ def _compute_block(memory: Floats, plans: Integers, step: Any, block: int, at_po
         undefined = select(memory, plans, plan, out, a, b, c, op == Op.MAXIMUM, at_point)
     elif op == Op.LAG:
         undefined = lag(memory, plans, step, block, at_point)
+    elif op == Op.MAGNITUDE:
+        undefined = magnitude(memory, out, a)
     elif op == Op.PEAK:
         undefined = peak(memory, step)
     else:
