@@ -8,7 +8,7 @@ import numpy as np
 
 from bnbframe import Bound, Box
 
-from ._denominator import Cleared, shared_reciprocal
+from ._denominator import cleared, shared_reciprocal
 from ._differences import is_smooth, separated
 from ._layout import Floats, Op
 from ._steering import Steering, needs_steering
@@ -17,6 +17,7 @@ from ._twins import twins_among
 from ._workspace import BoxWorkspace
 
 _NEAR = 1.0  # the gap between two parameters' ranges, as a share of the sum of their widths
+_CLEARED_DEGREE = 2
 _KEPT_BYTES = 256 << 20
 
 
@@ -43,7 +44,8 @@ class MeetingWorkspace:
         self._steered = needs_steering(tape)
         self._cleared = None
         if reciprocal := shared_reciprocal(self._columns, varying):
-            self._cleared = Cleared([*self._columns, self._target, self._scale], reciprocal, self._ranges)
+            without_poles = cleared([*self._columns, self._target, self._scale], reciprocal)
+            self._cleared = BoxWorkspace(without_poles, self._ranges, _CLEARED_DEGREE)
 
         # Each move's distance is p @ signs - numbers, and each twin's moves follow one another.
         moves = [move for twin in self._twins for move in twin.moves.items()]
@@ -60,9 +62,12 @@ class MeetingWorkspace:
         """One for each pair of corners."""
         bounds = self._plain.boxes.bound(lower, upper, cutoff)
         if self._cleared:  # its hints are of no use: the cleared matrix is often linear in p
-            for low, high, bound in zip(lower, upper, bounds, strict=True):
-                if bound.value < cutoff:
-                    bound.value = max(bound.value, self._cleared.bound(low, high, cutoff))
+            places = [place for place, bound in enumerate(bounds) if bound.value < cutoff]
+            for place, other in zip(
+                places, self._cleared.bound(lower[places], upper[places], cutoff), strict=True
+            ):
+                if bounds[place].value < other.value < math.inf:
+                    bounds[place].value = other.value
         sources = [self._plain] * len(bounds)
         for key, places, met in self._meetings(lower, upper, [bound.value < cutoff for bound in bounds]):
             matrix = self._separated_for(key)
