@@ -187,8 +187,8 @@ def test_clearing_a_denominator_weighs_each_row_by_at_most_one(width):
     y, lower = np.cos(T), np.array([0.937, 0.2])
     problem = Regression(lambda a, b: [y, *MODELS["ratio"](np, T, a, b)], {"a": (0, 3), "b": (0, 3)})
     cleared = problem._on_boxes(2)._cleared
-    cleared.bound(0 * lower, 3 + 0 * lower, math.inf)  # an earlier box must leave nothing behind
-    bound = cleared.bound(lower, lower + width, math.inf)
+    corners = np.array([[0, 0], lower]), np.array([[3, 3], lower + width])
+    bound = cleared.bound(*corners, math.inf)[1].value  # the first box must leave nothing behind
     grid = itertools.product(*np.linspace(lower, lower + width, 9).T)
     least = min(np.linalg.lstsq(np.column_stack(MODELS["ratio"](np, T, *p)), y)[1][0] for p in grid)
     assert (1 - 1e3 * width) * least <= bound <= least
