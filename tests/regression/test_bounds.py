@@ -126,6 +126,23 @@ def test_columns_that_meet_but_for_a_jump_in_one_row(shape):
     assert_valid(case, [box], [None], np.random.default_rng(0))
 
 
+@pytest.mark.parametrize("rate", [-25.0, -2.0, 3.0, 250.0])
+def test_a_levelled_column_keeps_its_direction(rate):
+    t = np.linspace(1, 1.5, 20)
+    y = np.exp(-rate * (t - 1)) * (1 + 1e-3 * np.sin(40 * t))
+    case = Case("levelled", lambda xp, a: [y, xp.exp(-a * xp.exact(t))], [(-30, 300)], [rate])
+    assert_valid(case, [around(case.problem, case.guess, 1e-5)], [None], np.random.default_rng(0))
+
+
+@examples(20)
+@given(seed=st.integers(0, 2**32))
+def test_nearly_dependent_columns_with_no_remainder_to_hide_rounding(seed):
+    random = np.random.default_rng(seed)
+    columns = random.standard_normal(6) + 10 ** random.uniform(-12, -4) * random.standard_normal((3, 6))
+    case = Case("exact entries", lambda xp, p: list(columns), [(0, 1)], [0.5])
+    assert_valid(case, [case.problem.root()], [1], random)
+
+
 SHRINKING = [
     *(wiener(name, 1, 0.03, (1, 1), 16, True, name == "hill") for name in NONLINEARITIES),
     *(curve(name, 3, 0.1, 17, 1) for name in CURVES),
