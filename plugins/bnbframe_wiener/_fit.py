@@ -125,11 +125,11 @@ class WienerFit:
 
         Use it whenever the output is noisy. The data are by default the fitted ones. Each experiment's
         initial state is fitted too, unless `at_rest` says that it is known. Bounds that were given hold;
-        those that were read off the data, such as Hill's e0 = y[0], are released.
+        a range that was read off the data triples, and a value such as Hill's e0 = y[0] is set free.
         """
         experiments = self._data(u, y, missing)
         model, converged = refine(self.model, experiments, self._requested, self._has_offset, at_rest)
-        notes = tuple(refined_notes(model, free_ranges(self._requested), converged))
+        notes = tuple(refined_notes(model, free_ranges(self._requested, model.nonlinearity), converged))
         announce(notes)
         return attrs.evolve(self, model=model, result=None, notes=notes, experiments=experiments)
 

@@ -14,6 +14,7 @@ from ._experiments import Experiment
 from ._filter import all_pole, delayed, free_responses
 from ._inspection import probes
 from ._model import WienerModel, output_of, past_inputs_of, slope_of
+from ._nonlinearity import Nonlinearity, box_of
 from ._types import Array, Range
 
 _TRIAL, _FINAL = (25, 1e-4), (1000, 1e-10)  # the most steps, and the relative gain that ends them
@@ -113,17 +114,31 @@ def refine(
             f"The data fall into {len(runs):,} runs, too many to fit a state for each. "
             "Fill the gaps in the input."
         )
-    problem = OutputError(model, free_ranges(requested), runs, y, offset, at_rest)
+    ranges = free_ranges(requested, model.nonlinearity)
+    # Bounds distort the solver's steps, so the loosened ones are imposed only if the search leaves them.
+    for free in ({name: requested.get(name) or (-math.inf, math.inf) for name in ranges}, ranges):
+        refined, converged = _best_of_starts(OutputError(model, free, runs, y, offset, at_rest))
+        if all(low <= refined.parameters[name] <= high for name, (low, high) in ranges.items()):
+            break
+    return refined, converged
+
+
+def _best_of_starts(problem: OutputError) -> tuple[WienerModel, bool]:
     with np.errstate(all="ignore"):
         trials = [_descend(problem, x, *_TRIAL) for x in _starts(problem)]
         _, x, converged = _descend(problem, min(trials, key=lambda trial: trial[0])[1], *_FINAL)
     return problem.model(x), converged
 
 
-def free_ranges(requested: Mapping[str, Range | None]) -> dict[str, Range]:
-    """The bounds that were asked for. Those read off the outputs are dropped: noise overshoots them."""
-    ranges = {name: given or (-math.inf, math.inf) for name, given in requested.items()}
+def free_ranges(requested: Mapping[str, Range | None], nonlinearity: Nonlinearity) -> dict[str, Range]:
+    """The ranges that were asked for. Noise overshoots those read off the outputs, so these are loosened."""
+    ranges = {name: requested.get(name) or _loosened(*ends) for name, ends in box_of(nonlinearity).items()}
     return {name: (low, high) for name, (low, high) in ranges.items() if low < high}
+
+
+def _loosened(low: float, high: float) -> Range:
+    width = high - low or math.inf
+    return low - width, high + width
 
 
 def _from_rest(model: WienerModel, experiment: Experiment) -> Iterator[Run]:

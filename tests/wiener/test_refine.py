@@ -4,7 +4,7 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 from bnbframe import InputError
-from bnbframe_wiener import Hill, Power, identify
+from bnbframe_wiener import Hill, MichaelisMenten, Power, identify
 from wiener.systems import ALPHA, BETA, NOISE, C, Compressor, U, noted
 
 Y = np.log1p(2 * C) / 2 + 0.005 * NOISE
@@ -41,6 +41,14 @@ def test_a_baseline_read_off_a_noisy_sample_is_released():
     u, y = np.r_[np.zeros(50), U], np.r_[95.5, np.full(49, 95), 95 - 90 * C**2 / (1 + C**2)]
     assert identify(u, y, Hill(), order=2).refine().parameters["e0"] == pytest.approx(95, abs=0.02)
     assert identify(u, y, Hill(e0=95.5), order=2).refine().parameters["e0"] == 95.5
+
+
+def test_a_range_read_off_the_data_is_loosened_but_holds():
+    fit = identify(U, C + 0.05 * C**2, MichaelisMenten(), order=2)  # it bends the other way
+    low, high = fit.model.nonlinearity.bounds["vmax"]
+    refined = fit.refine()
+    assert refined.parameters["vmax"] == pytest.approx(2 * high - low)
+    assert noted(refined, "on the edge")
 
 
 def test_experiments_gaps_saturation_delay_and_an_offset():
