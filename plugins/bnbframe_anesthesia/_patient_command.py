@@ -3,17 +3,21 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from bnbframe import InputError
-from bnbframe.cli import Command, add_search_options, print_json, print_text, search_options
-from bnbframe.files import check_output, open_output, require
+from bnbframe.cli import (
+    Command,
+    add_search_options,
+    check_outputs,
+    print_json,
+    print_text,
+    save_plot,
+    search_options,
+)
 
 from ._fitting import fit_patient
 from ._flags import add_fitting_options, add_reading_options, fitting_options, reading_options
 from ._patient import Patient
 from ._reader import read_recording
 from ._report import report
-
-_PICTURES = (".png", ".pdf", ".svg")
 
 
 def _configure(parser: ArgumentParser) -> None:
@@ -32,7 +36,7 @@ def _configure(parser: ArgumentParser) -> None:
 
 def _run(arguments: Namespace) -> int:
     person = Patient(arguments.age, arguments.height, arguments.weight, arguments.sex)
-    _check_outputs(arguments)
+    check_outputs(arguments, inputs=[arguments.file])
     recording = read_recording(arguments.file, **reading_options(arguments))
     with search_options(arguments, inputs=[arguments.file]) as search:
         fit = fit_patient(recording, person, **fitting_options(arguments), **search)
@@ -43,25 +47,8 @@ def _run(arguments: Namespace) -> int:
     if arguments.save is not None:
         fit.save(arguments.save)
     if arguments.plot is not None:
-        with open_output(arguments.plot) as file:
-            figure = fit.plot(recording, title=arguments.file.name)
-            figure.savefig(file, format=arguments.plot.suffix[1:].casefold(), dpi=150)
+        save_plot(fit.plot(recording, title=arguments.file.name), arguments.plot)
     return 0 if fit.certified else 1
-
-
-def _check_outputs(arguments: Namespace) -> None:
-    """Refuse before the search whatever would fail after it."""
-    outputs = [path for path in (arguments.save, arguments.plot, arguments.checkpoint) if path is not None]
-    for path in outputs:
-        check_output(path, inputs=[arguments.file])
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("--save, --plot and --checkpoint each need a file of their own.")
-    if arguments.plot is not None:
-        if arguments.plot.suffix.casefold() not in _PICTURES:
-            raise InputError(
-                f"The name of the plot must end in one of {', '.join(_PICTURES)}: {arguments.plot}"
-            )
-        require("matplotlib.figure", extra="plot")
 
 
 patient = Command(summary="fit a patient's recording of doses and BIS", configure=_configure, run=_run)

@@ -5,8 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from bnbframe import InputError, SearchOptions, Status
-from bnbframe.cli import Command, print_json, print_text, search_options, table_options
-from bnbframe.files import check_output, open_output, require
+from bnbframe.cli import (
+    Command,
+    check_outputs,
+    print_json,
+    print_text,
+    save_plot,
+    search_options,
+    table_options,
+)
 from bnbframe.tables import read_table
 
 from . import _identify
@@ -17,12 +24,12 @@ from ._flags import configure, nonlinearity_from
 from ._selection import Selection, select_order
 from ._types import Array
 
-_PLOT_FORMATS = (".png", ".pdf", ".svg")
-
 
 def _run(arguments: Namespace) -> int:
     sources = [*arguments.files, *filter(None, [arguments.validation])]
-    _check_options(arguments, sources)
+    if arguments.at_rest and not arguments.refine:
+        raise InputError("--at-rest applies only to --refine.")
+    check_outputs(arguments, inputs=sources)
     held_out = arguments.validation and _read(arguments.validation, arguments)
     with search_options(arguments, inputs=sources) as search:
         fit, selection = _search(arguments, held_out, search)
@@ -34,21 +41,11 @@ def _run(arguments: Namespace) -> int:
     else:
         texts = [_as_text(each, held_out) for each in (fit, refined) if each]
         print_text("\n\n".join([str(selection), *texts] if selection else texts))
-    _write(refined or fit, arguments)
-    return 0 if fit.certified else 1
-
-
-def _check_options(arguments: Namespace, sources: list[Path]) -> None:
-    """Everything that can fail is tried before the search, so that no result is lost."""
-    if arguments.at_rest and not arguments.refine:
-        raise InputError("--at-rest applies only to --refine.")
-    outputs = [path for path in (arguments.save, arguments.plot, arguments.checkpoint) if path]
-    if len({check_output(path, inputs=sources).resolve() for path in outputs}) < len(outputs):
-        raise InputError("--save, --plot and --checkpoint need a file each.")
+    if arguments.save:
+        (refined or fit).save(arguments.save)
     if arguments.plot:
-        if arguments.plot.suffix.lower() not in _PLOT_FORMATS:
-            raise InputError(f"The file of --plot must end in one of {', '.join(_PLOT_FORMATS)}.")
-        require("matplotlib", extra="plot").use("agg")
+        save_plot((refined or fit).plot(), arguments.plot)
+    return 0 if fit.certified else 1
 
 
 def _read(path: Path, arguments: Namespace) -> tuple[Array, Array]:
@@ -107,14 +104,6 @@ def _candidates(selection: Selection | None) -> list[dict[str, Any]]:
         {name: getattr(each, name) for name in fields} | {"certified": each.fit.certified}
         for each in (selection.candidates if selection else ())
     ]
-
-
-def _write(fit: WienerFit, arguments: Namespace) -> None:
-    if arguments.save:
-        fit.save(arguments.save)
-    if arguments.plot:
-        with open_output(arguments.plot) as file:
-            fit.plot().savefig(file, format=arguments.plot.suffix.lower()[1:])
 
 
 identify = Command(

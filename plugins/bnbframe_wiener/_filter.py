@@ -9,7 +9,7 @@ def all_pole(alpha: Array, forcing: Array) -> Array:
     """c with c(k) + Σ alpha_i c(k − i) = forcing(k) and c = 0 before k = 0, for each column of `forcing`.
 
     The recursion is a banded triangular system. LAPACK solves it as fast as scipy.signal would, which
-    takes a second to import; numba loads scipy.linalg anyway.
+    takes several times as long to import.
     """
     from scipy.linalg.lapack import dtbtrs
 
