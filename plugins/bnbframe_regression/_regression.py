@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from bnbframe import BestPoint, Box, InputError, Polished, Problem, Result, SearchOptions, solve
 
 from ._diagnosis import flat_sides, why_open
+from ._forms import Forms
 from ._layout import Floats
 from ._matrix import columns_of, dependent_columns, scale_of
-from ._meetings import MeetingWorkspace
 from ._parameters import Bounds, Parameters, check_degree
 from ._polish import polish
 from ._projection import HintedSide, ProjectionBound
@@ -37,7 +37,7 @@ class _Workspaces(threading.local):
     def __init__(self, problem: uuid.UUID) -> None:
         self._problem = problem
         self.point: PointWorkspace | None = None
-        self.boxes: dict[int, MeetingWorkspace] = {}
+        self.boxes: dict[int, Forms] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return _workspaces_of_copies, (self._problem,)
@@ -193,8 +193,8 @@ class Regression(Problem[Box, Floats]):
             raise InputError(f"The matrix is not defined at {self.parameters(point)}.")
         return workspace
 
-    def _on_boxes(self, degree: int) -> MeetingWorkspace:
+    def _on_boxes(self, degree: int) -> Forms:
         if degree not in self._workspaces.boxes:
             check_degree(degree, len(self.names))
-            self._workspaces.boxes[degree] = MeetingWorkspace(self._tape, self._root, degree)
+            self._workspaces.boxes[degree] = Forms(self._tape, self._root, degree)
         return self._workspaces.boxes[degree]

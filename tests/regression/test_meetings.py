@@ -186,7 +186,7 @@ def test_clearing_a_denominator_weighs_each_row_by_at_most_one(width):
     """As the box shrinks the weights near 1, so weights above 1 would lift the bound over the minimum."""
     y, lower = np.cos(T), np.array([0.937, 0.2])
     problem = Regression(lambda a, b: [y, *MODELS["ratio"](np, T, a, b)], {"a": (0, 3), "b": (0, 3)})
-    cleared = problem._on_boxes(2)._cleared
+    cleared = problem._on_boxes(2)._cleared.boxes
     corners = np.array([[0, 0], lower]), np.array([[3, 3], lower + width])
     bound = cleared.bound(*corners, math.inf)[1].value  # the first box must leave nothing behind
     grid = itertools.product(*np.linspace(lower, lower + width, 9).T)
