@@ -62,7 +62,8 @@ class Search(Generic[Region, Point]):
     def _branch(self, batch_size: int, last_node: float) -> tuple[list[_Family[Region]], list[Region]]:
         """Split nodes until a batch is full. Returns each with its children, and all the children."""
         parts, tally, now = self.parts, self.tally, self._now
-        families, regions = [], []
+        families: list[_Family[Region]] = []
+        regions: list[Region] = []
         while True:
             parent = self.select()
             selected = perf_counter()

@@ -45,6 +45,7 @@ def confidence_region(
             confidence=confidence,
             times=time,
             prior_noise=effective_noise(time),
+            brancher=search.get("brancher"),
             max_nodes=None if nodes is None else max(nodes - result.stats.nodes, 0),
             time_limit=None if seconds is None else max(seconds - result.stats.seconds, 0),
         )

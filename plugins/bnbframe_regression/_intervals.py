@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbframe import Box, InputError, Status, WarmStart, solve
+from bnbframe import Box, Brancher, InputError, Status, WarmStart, solve
 
 from ._layout import Floats
 from ._reach import RTOL, CutThenHalve, FarFace, Reach
@@ -52,6 +52,7 @@ def intervals(
     times: ArrayLike | None = None,
     prior_noise: float | None = None,
     threshold: float | None = None,
+    brancher: Brancher[Box, Floats] | None = None,
     max_nodes: int | None = None,
     time_limit: float | None = None,
 ) -> Intervals:
@@ -74,6 +75,8 @@ def intervals(
         The standard deviation of the rows after the first ``len(times)``, which are a prior and not samples.
     threshold
         The highest cost to include, in place of the one that follows from `confidence`.
+    brancher
+        Splits the boxes, in place of the regression's own. It does not learn from their bounds.
     max_nodes, time_limit
         For all the ends together; 250,000 nodes if neither is given.
 
@@ -100,7 +103,10 @@ def intervals(
         )
     if max_nodes is None and time_limit is None:
         max_nodes = MAX_NODES
-    hull, sharp = _hull(problem, best, float(threshold), max_nodes, time_limit)
+    if not (brancher is None or isinstance(brancher, Brancher)):
+        raise InputError(f"brancher must be an instance of bnbframe.Brancher, not {brancher!r}.")
+    brancher = brancher or problem.default_brancher()
+    hull, sharp = _hull(problem, best, float(threshold), brancher, max_nodes, time_limit)
     cut = (hull.lower == root.lower) | (hull.upper == root.upper)
     return Intervals(
         dict(zip(problem.names, zip(hull.lower.tolist(), hull.upper.tolist(), strict=True), strict=True)),
@@ -143,7 +149,12 @@ def _stamps(times: ArrayLike, rows: int) -> Floats:
 
 
 def _hull(
-    problem: Regression, best: Floats, threshold: float, max_nodes: int | None, time_limit: float | None
+    problem: Regression,
+    best: Floats,
+    threshold: float,
+    brancher: Brancher[Box, Floats],
+    max_nodes: int | None,
+    time_limit: float | None,
 ) -> tuple[Box, bool]:
     """Move each face of the box inwards in turn. Each search gets an equal share of what is left to spend."""
     for name, limit in (("max_nodes", max_nodes), ("time_limit", time_limit)):
@@ -157,7 +168,7 @@ def _hull(
         result = solve(
             reach,
             bounder=FarFace(reach),
-            brancher=CutThenHalve(reach),
+            brancher=CutThenHalve(reach, brancher),
             incumbent=WarmStart([best]),
             rtol=RTOL,
             atol=reach.atol,

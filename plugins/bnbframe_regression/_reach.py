@@ -1,7 +1,7 @@
 """How far one parameter can go while the cost stays within a threshold, as a problem for the engine."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import final
 
 import attrs
@@ -143,13 +143,16 @@ class FarFace(LowerBounder[Box, Floats]):
 @final
 @attrs.frozen
 class CutThenHalve(Brancher[Box, Floats]):
-    """Cuts off what cannot matter, and splits the rest as the regression would."""
+    """Cuts off what cannot matter, and lets `inner` split the rest as it would for the regression."""
 
     reach: Reach
+    inner: Brancher[Box, Floats]
 
-    def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> tuple[Box, ...]:
+    def start(self, problem: Problem[Box, Floats], bounder: LowerBounder[Box, Floats]) -> None:
+        self.inner.start(self.reach.regression, self.reach.regression.default_bounder())
+
+    def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> Iterable[Box]:
         (hint, cut), box, side = node.hint, node.region, self.reach.side
         if cut is not None and box.lower[side] < cut < box.upper[side]:
             return box.split(side, cut)
-        regression = self.reach.regression
-        return regression.default_brancher().branch(regression, attrs.evolve(node, hint=hint))
+        return self.inner.branch(self.reach.regression, attrs.evolve(node, hint=hint))
