@@ -9,7 +9,7 @@ from pathlib import Path
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "data" / "induction.csv"
 COMMANDS = {
-    "imports": ["-c", "import attrs, numba, numpy, scipy.linalg, sortedcontainers"],
+    "imports": ["-c", "import attrs, numba, numpy, scipy.linalg"],
     "identify": ["-m", "bnbframe", "identify", str(EXAMPLE), "--order", "3"],
     "help": ["-m", "bnbframe", "--help"],
 }
@@ -18,7 +18,7 @@ REPEATS = 7
 
 def timed(arguments, cache):
     started = time.perf_counter()
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}  # as when installed
     subprocess.run([sys.executable, *arguments], env=environment, check=True, capture_output=True)
     return time.perf_counter() - started
 

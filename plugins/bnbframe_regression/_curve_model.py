@@ -11,8 +11,8 @@ from bnbframe import InputError
 
 from ._curve_data import CurveData, Predictors
 from ._layout import Floats
-from ._machine import values_of
 from ._tracing.traced import Traced, exact
+from ._values import values_of
 
 Function = Callable[..., Any]
 

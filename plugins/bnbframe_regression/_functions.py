@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from bnbframe import InputError
 
 from ._layout import Floats, Op
-from ._machine import values_of
 from ._tracing import formulas
 from ._tracing.derivative import differentiate
 from ._tracing.expression import of_node
 from ._tracing.graph import Node, Tape, constant
 from ._tracing.traced import Traced, apply, expression_of
+from ._values import values_of
 
 
 def exprel(z: Any) -> Any:

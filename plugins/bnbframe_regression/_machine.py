@@ -8,7 +8,7 @@ from bnbframe import InputError
 
 from ._layout import CENTER, HIGH, LANES, LOW, REMAINDER, STEP, Floats, Op
 from ._program import Program, Slot, blocks
-from ._tracing.graph import Node, Tape
+from ._tracing.graph import Tape
 
 MAX_BYTES = 8 << 30
 
@@ -39,18 +39,19 @@ class Machine:
         self.memory = aligned_zeros(program.end + LANES)
         self._run, self._at_point = run, at_point
         self._plans = np.concatenate([np.zeros(0, np.int64), *program.plans])
-        self._steps = np.array(program.steps[True], dtype=STEP)
+        self._steps, self._varies = np.array(program.steps[True], dtype=STEP), bool(program.steps[True])
         for place, slot in program.slots.items():
             entry = tape.entries[place]
             if entry.op is Op.CONSTANT:
                 self._write_constant(slot, entry.data)
             elif entry.op is Op.UNKNOWN:
                 self._blocks(slot)[:, [REMAINDER // LANES, LOW // LANES, HIGH // LANES]] = [[1], [-1], [1]]
-        nowhere = np.zeros(variables)
-        run(self.memory, np.array(program.steps[False], dtype=STEP), self._plans, nowhere, nowhere, at_point)
+        if once := program.steps[False]:
+            run(self.memory, np.array(once, dtype=STEP), self._plans, np.zeros(0), np.zeros(0), at_point)
 
     def run(self, lower: Floats, upper: Floats) -> None:
-        self._run(self.memory, self._steps, self._plans, lower, upper, self._at_point)
+        if self._varies:
+            self._run(self.memory, self._steps, self._plans, lower, upper, self._at_point)
 
     def read(self, slot: Slot, row: int) -> Floats:
         """One row of each entry of `slot`."""
@@ -69,12 +70,3 @@ class Machine:
             if np.isfinite(values[extreme]).any():
                 raise InputError("A constant exceeds 1e150 in magnitude. Rescale the data.")
             rows[:, REMAINDER // LANES][extreme], rows[:, CENTER // LANES][extreme] = math.inf, 0.0
-
-
-def values_of(node: Node) -> Floats:
-    """The entries of a node that depends on no variable; NaN where they are undefined."""
-    if node.op is Op.CONSTANT:
-        return np.array(node.data)
-    machine = Machine(Tape.record([node]), 0, 1, at_point=True)
-    low, center, high = (machine.read(machine.outputs[0], row) for row in (LOW, CENTER, HIGH))
-    return np.where(np.isfinite(low) & np.isfinite(high), center, low + high)

@@ -7,10 +7,10 @@ import numpy as np
 from bnbframe import InputError
 
 from ._layout import Floats
-from ._machine import values_of
 from ._tracing import formulas
 from ._tracing.graph import Node, Tape
 from ._tracing.traced import exact, expression_of
+from ._values import values_of
 
 MAX_COLUMNS = 400
 MAX_ROWS = 2_000_000

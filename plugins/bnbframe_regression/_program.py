@@ -5,7 +5,8 @@ its own group reads then needs a single block, and stays in the processor's cach
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,25 @@ def _groups(tape: Tape) -> list[list[int]]:
     return [groups[key] for key in sorted(groups, key=lambda key: key[0])]
 
 
+def _heads(tape: Tape) -> dict[int, int]:
+    """The arrays that are only ever padded with constants, each with the place of the padded one.
+
+    They are computed straight into it, which saves a copy that long data cannot keep in the cache.
+    """
+    entries = tape.entries
+    readers = Counter(chain(tape.outputs, *(entry.arguments for entry in entries)))
+    heads = {}
+    for place, entry in enumerate(entries):
+        varying = [read for read in entry.arguments if entries[read].varies]
+        if entry.op is Op.GATHER and varying == [head := entry.arguments[0]]:
+            length = entries[head].length
+            is_first = np.array_equal(entry.data[:length], np.arange(length)) and length > 1
+            is_once = readers[head] == 1 and (entry.data[length:] >= length).all()
+            if is_first and is_once and entries[head].op >= Op.ADD:
+                heads[head] = place
+    return heads
+
+
 class Program:
     """`steps[True]` depend on the variables, and `steps[False]` run once. Memory ends at `end`."""
 
@@ -62,26 +82,31 @@ class Program:
         self._free: dict[int, list[int]] = defaultdict(list)
 
         entries, groups = tape.entries, _groups(tape)
+        self._heads = heads = _heads(tape)
         reads = [{read for place in group for read in entries[place].arguments} for group in groups]
         last_reader = {place: number for number, read in enumerate(reads) for place in read}
         last_reader |= dict.fromkeys(tape.outputs, len(groups))
         for number, group in enumerate(groups):
             for position, place in enumerate(group):
                 is_whole = last_reader[place] > number and entries[place].length > 1
-                self.slots[place] = self._add(entries[place], is_whole, len(group) - position)
-            for place in reads[number]:
+                room = entries[heads.get(place, place)].length
+                self.slots[place] = self._add(entries[place], is_whole, room, len(group) - position)
+            for place in reads[number] - heads.keys():
                 if last_reader[place] == number and entries[place].varies:
                     self._free[self.slots[place].doubles].append(self.slots[place].start)
 
-    def _add(self, entry: Entry, is_whole: bool, left_in_group: int) -> Slot:
+    def _add(self, entry: Entry, is_whole: bool, room: int, left_in_group: int) -> Slot:
         arguments = [self.slots[place] for place in entry.arguments]
         terms, plan = self._plan(entry, [slot.terms for slot in arguments])
-        out = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, entry.length, terms)
-        doubles = out.doubles
-        if entry.varies and self._free[doubles]:
-            out = Slot(self._free[doubles].pop(), *out[1:])
+        out = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, room, terms)
+        start, doubles = self.end, out.doubles
+        if entry.arguments and entry.arguments[0] in self._heads:
+            start = arguments[0].start
+        elif entry.varies and self._free[doubles]:
+            start = self._free[doubles].pop()
         else:
             self.end += doubles
+        out = Slot(start, out.stride, entry.length, terms)
         if entry.op is Op.GATHER:
             self._add_gather(entry, out, arguments)
         elif entry.op not in _DATA:
@@ -105,10 +130,11 @@ class Program:
     def _add_gather(self, entry: Entry, out: Slot, sources: list[Slot]) -> None:
         places = entry.data if entry.length > 1 else np.repeat(entry.data, LANES)
         for source in sources:
-            targets = ((places >= 0) & (places < source.length)).nonzero()[0]
-            runs = _plans.runs(targets, places[targets])
-            counts = 1, len(runs), self._keep(runs.ravel())
-            self._add_step(entry, counts, _plans.copying(out.terms, source.terms), out, source)
+            if source.start != out.start:
+                targets = ((places >= 0) & (places < source.length)).nonzero()[0]
+                runs = _plans.runs(targets, places[targets])
+                counts = 1, len(runs), self._keep(runs.ravel())
+                self._add_step(entry, counts, _plans.copying(out.terms, source.terms), out, source)
             places = places - source.length
 
     def _add_step(self, entry: Entry, counts: tuple[int, int, int], plan: Plan, *slots: Slot) -> None:

@@ -16,13 +16,14 @@ from bnbframe import BestPoint, Box, InputError, Polished, Problem, Result, Sear
 from ._diagnosis import flat_sides, why_open
 from ._forms import Forms
 from ._layout import Floats
+from ._loading import load_kernels
 from ._matrix import columns_of, dependent_columns, scale_of
 from ._parameters import Bounds, Parameters, check_degree
 from ._polish import polish
 from ._projection import HintedSide, ProjectionBound
 from ._tracing import formulas
 from ._tracing.graph import Tape
-from ._workspace import PointWorkspace, load_kernels
+from ._workspace import PointWorkspace
 
 MAX_NODES = 250_000
 _EDGE = 1e-6  # of a parameter's range

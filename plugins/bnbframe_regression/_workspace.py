@@ -33,7 +33,6 @@ from ._layout import (
 from ._levelling import levelled
 from ._machine import Machine, aligned_zeros
 from ._program import Slot, blocks
-from ._tracing import formulas
 from ._tracing.graph import Tape
 
 
@@ -174,14 +173,6 @@ class BoxWorkspace(_Workspace):
                 Bound(value, points, None if side < 0 else side, at_step if at_step > value else None)
             )
         return bounds
-
-
-@cache
-def load_kernels() -> None:
-    """Compile the kernels, or read them from the cache, so that no search's time limit pays for it."""
-    tape, nowhere = Tape.record([formulas.ONE, formulas.ONE]), np.zeros((1, 0))
-    PointWorkspace(tape, nowhere[0]).move_to(nowhere[0])
-    BoxWorkspace(tape, nowhere[0], 1).bound(nowhere, nowhere, math.inf)
 
 
 def _zeros(*shape: int) -> Floats:

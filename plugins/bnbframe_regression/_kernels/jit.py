@@ -3,7 +3,8 @@
 import gc
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -60,16 +61,20 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-class _Notice(numba.core.event.Listener):  # type: ignore[misc]
-    """Explains the wait, once, and shortens it by a tenth by holding off the garbage collector."""
+class _Watcher(numba.core.event.Listener):  # type: ignore[misc]
+    """Explains the wait for the compiler, once, and shortens it by holding off the garbage collector."""
 
-    _given = _collecting = False
+    def __init__(self) -> None:
+        self.at_first: Callable[[], object] | None = None
+        self._started = self._collecting = False
 
     def on_start(self, event: Any) -> None:
         if _DIGEST in event.data["dispatcher"].py_func.__qualname__:
-            if not self._given:
+            if not self._started:
                 print("Compiling bnbframe's kernels. Later runs load them from a cache.", file=sys.stderr)
-            self._given, self._collecting = True, gc.isenabled()
+                if self.at_first:
+                    self.at_first()
+            self._started, self._collecting = True, gc.isenabled()
             gc.disable()
 
     def on_end(self, event: Any) -> None:
@@ -77,4 +82,15 @@ class _Notice(numba.core.event.Listener):  # type: ignore[misc]
             gc.enable()
 
 
-numba.core.event.register("numba:compile", _Notice())
+_watcher = _Watcher()
+numba.core.event.register("numba:compile", _watcher)
+
+
+@contextmanager
+def on_first_compilation(action: Callable[[], object]) -> Iterator[None]:
+    """Call `action` if the first kernel that is not in the cache is met within the block."""
+    _watcher.at_first = action
+    try:
+        yield
+    finally:
+        _watcher.at_first = None
