@@ -6,11 +6,13 @@ above SCIP's tolerances. It runs on one thread.
 """
 
 import math
+import warnings
 
 import numpy as np
 import pyscipopt as scip
 from cohort_peers import RESOLUTION, Case
 
+from bnbframe import BnbWarning
 from bnbframe_anesthesia import COHORT
 
 SECONDS, MEGABYTES = 30, 2000
@@ -59,6 +61,7 @@ def solve(case):
 
 def measure():
     """By order: SCIP's value, bound and status, then our result."""
+    warnings.simplefilter("ignore", BnbWarning)
     return {order: (*solve(case := Case(COHORT[0], order)), case.identify()) for order in RESOLUTION}
 
 
