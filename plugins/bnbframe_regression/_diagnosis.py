@@ -9,6 +9,7 @@ from ._layout import Floats
 from ._workspace import PointWorkspace
 
 _FLAT = 0.25  # of a parameter's range
+_SMALL = 0.05  # of the parameters' ranges, in the geometric mean
 _DEPENDENT = 1e-4  # the least singular value of the columns, each scaled to a norm of 1
 
 
@@ -28,12 +29,15 @@ def flat_sides(workspace: PointWorkspace, widths: Floats, rise: float) -> list[i
     return flat
 
 
-def why_open(workspace: PointWorkspace, parameters: Mapping[str, float]) -> str:
+def why_open(workspace: PointWorkspace, parameters: Mapping[str, float], shares: Floats) -> str:
+    """Of the box around `parameters`, whose sides are `shares` of their ranges."""
     place = ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items()) or "the only point"
     if workspace.value == math.inf:
         return (
             f"The bound is weakest near {place}, where the model is undefined or overflows. Narrow the box."
         )
+    if shares.prod() > _SMALL ** len(shares):  # its size is reason enough
+        return f"The bound is weakest in a large box around {place}."
     columns = workspace.columns[:, :-1]
     norms = np.linalg.norm(columns, axis=0)
     if not norms.all() or np.linalg.svd(columns / norms, compute_uv=False).min(initial=1) < _DEPENDENT:

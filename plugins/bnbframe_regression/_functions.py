@@ -12,7 +12,7 @@ from ._layout import Floats, Op
 from ._tracing import formulas
 from ._tracing.derivative import differentiate
 from ._tracing.expression import of_node
-from ._tracing.graph import Node, Tape, constant
+from ._tracing.graph import DIFFERENTIATED, Node, Tape, constant
 from ._tracing.traced import Traced, apply, expression_of
 from ._values import values_of
 
@@ -46,6 +46,7 @@ def derivative(function: Callable[[Any], Any], at: Any) -> Any:
     """
     given = expression_of(at)
     seed = formulas.add(given.full_node(), formulas.ZERO)  # a node of its own, which nothing folds away
+    DIFFERENTIATED.add(seed)
     result = expression_of(function(Traced(of_node(seed, given.shape))))
     shape = np.broadcast_shapes(result.shape, given.shape)
     value = result.node(shape)

@@ -37,11 +37,11 @@ def load_interpreter() -> None:
 @contextmanager
 def _interpreter_elsewhere() -> Iterator[None]:
     """Let another process compile the interpreter into the cache. If it fails, nothing is lost but time."""
-    helper = None
+    process = None
     # In a program that embeds Python, `sys.executable` may be that program.
     if (os.cpu_count() or 1) > 1 and Path(sys.executable or "").name.startswith("python"):
         with suppress(OSError):
-            helper = subprocess.Popen(
+            process = subprocess.Popen(
                 [sys.executable, "-P", "-c", f"import {__name__} as loading; loading.load_interpreter()"],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
                 stdin=subprocess.DEVNULL,
@@ -50,9 +50,9 @@ def _interpreter_elsewhere() -> Iterator[None]:
             )
     try:
         yield
-        if helper:
-            helper.wait()
+        if process:
+            process.wait()
     finally:
-        if helper:
-            helper.kill()
-            helper.wait()
+        if process:
+            process.kill()
+            process.wait()

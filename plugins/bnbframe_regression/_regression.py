@@ -166,7 +166,7 @@ class Regression(Problem[Box, Floats]):
         return _FLOOR * (error * math.sqrt(max(value, 0.0)) + error**2) + _SMALLEST
 
     def diagnose(self, region: Box) -> str:
-        return why_open(self._at(region.center), self._parameters.at(region.center))
+        return why_open(self._at(region.center), self.parameters(region.center), region.width / self._widths)
 
     def fingerprint(self) -> str:
         return hashlib.sha256(f"{self._parameters.bounds} {self._tape.digest()}".encode()).hexdigest()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
 import attrs
 import numpy as np
@@ -21,6 +22,21 @@ class Node:
     arguments: tuple[Node, ...] = ()
     data: Any = None
     """A constant's values, a variable's number, or each entry's place among a gather's joined arguments."""
+
+
+DIFFERENTIATED: WeakSet[Node] = WeakSet()
+"""The nodes by which a derivative is taken. Plain numbers in their place would lose it."""
+
+
+def is_data(node: Node) -> bool:
+    """Whether `node` depends on no variable, and on nothing that is being differentiated by."""
+    seen, pending = {node}, [node]
+    while pending:
+        if (node := pending.pop()).op is Op.VARIABLE or node in DIFFERENTIATED:
+            return False
+        pending += set(node.arguments) - seen
+        seen.update(node.arguments)
+    return True
 
 
 def constant(values: Floats) -> Node:

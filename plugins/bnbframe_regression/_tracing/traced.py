@@ -16,7 +16,7 @@ from bnbframe import InputError
 from .._layout import Op
 from . import formulas
 from .expression import Expression, of_node, rearrange
-from .graph import Node, constant
+from .graph import Node, constant, is_data
 
 _JOINS = {np.concatenate, np.stack, np.column_stack, np.hstack, np.vstack}
 _MOVES = {np.reshape, np.ravel, np.transpose, np.broadcast_to, np.squeeze, np.expand_dims, np.atleast_1d}
@@ -43,19 +43,22 @@ class Traced(NDArrayOperatorsMixin):
     def __init__(self, expression: Expression, is_logical: bool = False) -> None:
         self.expression, self.dtype = expression, np.dtype(bool if is_logical else float)
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Traced:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
         name = ufunc.__name__
         is_logic = name in formulas.LOGIC and _are_logical(*inputs)
         if method != "__call__" or not (is_logic or name in formulas.FORMULAS):
-            refuse(f"`{name}`" if method == "__call__" else f"`{name}.{method}`")
+            operation = f"`{name}`" if method == "__call__" else f"`{name}.{method}`"
+            return _on_data(getattr(ufunc, method), inputs, options, operation)
         if options:
-            refuse(f"`{name}` in place or with keywords", "Write `a = a + b` for `a += b`.")
+            operation = f"`{name}` in place or with keywords"
+            return _on_data(ufunc, inputs, options, operation, "Write `a = a + b` for `a += b`.")
         result = apply((formulas.LOGIC if is_logic else formulas.FORMULAS)[name], *inputs)
         return Traced(result.expression, is_logic or name in formulas.COMPARISONS)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         if (unknown := options.keys() & _REFUSED_KEYWORDS) and function not in _SHAPES:
-            refuse(f"`numpy.{function.__name__}` with `{min(unknown)}`", "Leave that keyword out.")
+            operation = f"`numpy.{function.__name__}` with `{min(unknown)}`"
+            return _on_data(function, arguments, options, operation, "Leave that keyword out.")
         if function in _JOINS:
             arrays = [expression_of(array) for array in arguments[0]]
             joined = rearrange(lambda *each: function(each, *arguments[1:], **options), arrays)
@@ -69,7 +72,7 @@ class Traced(NDArrayOperatorsMixin):
             return getattr(exact(arguments[0]), function.__name__)(*arguments[1:], **options)
         if function is np.where and len(arguments) == 3:
             return Traced(_where(*arguments).expression, _are_logical(*arguments[1:]))
-        refuse(f"`numpy.{function.__name__}`")
+        return _on_data(function, arguments, options, f"`numpy.{function.__name__}`")
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -148,21 +151,52 @@ class Traced(NDArrayOperatorsMixin):
     def __setitem__(self, key: Any, value: Any) -> NoReturn:
         refuse("assignment to entries", "Use numpy.where or numpy.concatenate.")
 
-    def __bool__(self) -> NoReturn:
-        refuse("an `if`, `min` or `max`", "Use numpy.where, numpy.minimum or numpy.maximum.")
+    def __bool__(self) -> bool:
+        return bool(
+            _data(self, "an `if`, `min` or `max`", "Use numpy.where, numpy.minimum or numpy.maximum.")
+        )
 
-    def __float__(self) -> NoReturn:
-        refuse("the conversion to a float", "Use NumPy's functions, not those of `math`.")
+    def __float__(self) -> float:
+        return float(_data(self, "the conversion to a float", "Use NumPy's functions, not those of `math`."))
 
-    def __array__(self, *arguments: Any, **options: Any) -> NoReturn:
-        refuse("the conversion to a plain array", "Leave out numpy.asarray, and join with numpy.stack.")
+    def __int__(self) -> int:
+        return int(float(self))
 
-    def __getattr__(self, name: str) -> NoReturn:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        advice = "Leave out numpy.asarray, and join with numpy.stack."
+        return np.array(_data(self, "the conversion to a plain array", advice), dtype, copy=copy or None)
+
+    def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(np.ndarray, name):
             raise AttributeError(name)
-        refuse(f"`.{name}`")
+        return getattr(_data(self, f"`.{name}`"), name)
 
-    __int__ = __index__ = __float__
+
+def _data(value: Any, operation: str, advice: str = "") -> Any:
+    """`value` as plain numbers, for an `operation` that Taylor models lack. Refused if it is not mere data.
+
+    They are read-only, because a change to them would not reach the record.
+    """
+    from .._values import values_of  # which runs records, and so imports this package
+
+    if isinstance(value, list | tuple) and _holds_traced(value):
+        return [_data(item, operation, advice) for item in value]
+    if not isinstance(value, Traced):
+        return value
+    node = value.expression.full_node() if value.size else formulas.ZERO
+    if not is_data(node):
+        refuse(operation, advice)
+    numbers = values_of(node)[: value.size].reshape(value.shape)
+    plain = np.asarray(numbers > 0.5) if value.dtype == bool else numbers
+    plain.flags.writeable = False
+    return plain
+
+
+def _on_data(function: Any, arguments: Any, options: Any, operation: str, advice: str = "") -> Any:
+    named = {name: _data(value, operation, advice) for name, value in options.items()}
+    if _holds_traced(options.get("out")):
+        refuse(operation, advice)
+    return function(*(_data(value, operation, advice) for value in arguments), **named)
 
 
 def _are_logical(*values: Any) -> bool:
@@ -213,6 +247,7 @@ def exact(data: ArrayLike) -> Any:
 
     Inside the matrix of a `Regression`, ``np.log(y)`` is a rounded array that counts as given, and
     ``np.log(exact(y))`` is the true logarithm. That matters only where the residuals are near round-off.
+    An operation that Taylor models lack turns marked data back into plain numbers.
     """
     return Traced(expression_of(data))
 
