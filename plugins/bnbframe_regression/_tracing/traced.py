@@ -31,9 +31,8 @@ def refuse(operation: str, advice: str = "") -> NoReturn:
         "hyperbolic functions and their inverses, expit, exprel, abs, minimum, maximum, <, >, &, |, ~, "
         "where, sum and mean."
     )
-    raise InputError(
-        f"Taylor models lack {operation} of a value that depends on a parameter or is differentiated. {advice}"
-    )
+    value = "a value that depends on a parameter or is differentiated"
+    raise InputError(f"Taylor models lack {operation} of {value}. {advice}")
 
 
 @final
