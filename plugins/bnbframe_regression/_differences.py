@@ -13,8 +13,8 @@ import numpy as np
 from ._layout import Op
 from ._tracing import formulas as f
 from ._tracing.derivative import differentiate
-from ._tracing.graph import Node, combine, constant
-from ._twins import Twin, in_order, is_among
+from ._tracing.graph import Node, combine, in_order
+from ._twins import Twin, is_among
 
 _MOST_TWINS = 3
 _UNKNOWN = Node(Op.UNKNOWN, 1)
@@ -50,12 +50,8 @@ def separated(columns: Sequence[Node], constants: Sequence[Node], twins: Sequenc
         if all(twin.other is not None for twin in group):
             new.insert(0, column)
         replaced |= {twin.other: [] for twin in group if twin.other is not None}
-        replaced[number] = [_as_long_as(column, each) for each in new]
+        replaced[number] = [f.as_long(each, column.length) for each in new]
     return [new for number, column in enumerate(columns) for new in replaced.get(number, [column])]
-
-
-def _as_long_as(column: Node, node: Node) -> Node:
-    return node if node.length == column.length else f.add(node, constant(np.zeros(column.length)))
 
 
 def _differences(column: Node, constants: Sequence[Node], group: Sequence[Twin]) -> list[Node]:

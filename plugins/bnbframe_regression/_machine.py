@@ -39,7 +39,7 @@ class Machine:
         self.memory = aligned_zeros(program.end + LANES)
         self._run, self._at_point = run, at_point
         self._plans = np.concatenate([np.zeros(0, np.int64), *program.plans])
-        self._steps, self._varies = np.array(program.steps[True], dtype=STEP), bool(program.steps[True])
+        self._steps = np.array(program.steps[True], dtype=STEP)
         for place, slot in program.slots.items():
             entry = tape.entries[place]
             if entry.op is Op.CONSTANT:
@@ -50,7 +50,7 @@ class Machine:
             run(self.memory, np.array(once, dtype=STEP), self._plans, np.zeros(0), np.zeros(0), at_point)
 
     def run(self, lower: Floats, upper: Floats) -> None:
-        if self._varies:
+        if len(self._steps):
             self._run(self.memory, self._steps, self._plans, lower, upper, self._at_point)
 
     def read(self, slot: Slot, row: int) -> Floats:

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, final
 
 import attrs
-import numpy as np
 
-from bnbframe import Bound, Box, Brancher, InputError, LowerBounder, Node, Problem
+from bnbframe import Bound, Box, Brancher, InputError, LowerBounder, Node, Problem, WidestRelativeSide
 
 from ._layout import Floats
 
@@ -64,9 +63,8 @@ class ProjectionBound(LowerBounder[Box, Floats]):
 class HintedSide(Brancher[Box, Floats]):
     """Halves the side that the bounder named, or else the one that is the largest share of its range."""
 
-    def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> tuple[Box, ...]:
+    def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> Sequence[Box]:
         box = node.region
         if type(node.hint) is int and box.can_split(node.hint):
             return box.split(node.hint)
-        widest_first = np.argsort(-box.width / problem.root().width, kind="stable").tolist()
-        return next((box.split(side) for side in widest_first if box.can_split(side)), ())
+        return WidestRelativeSide().branch(problem, node)

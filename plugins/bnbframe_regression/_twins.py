@@ -10,7 +10,7 @@ from bnbframe import Box
 
 from ._layout import Op
 from ._tracing import formulas
-from ._tracing.graph import Node, Tape
+from ._tracing.graph import Node, Tape, in_order
 
 _CLOSE = 0.01  # of a parameter's range
 _AT_ZERO = dict.fromkeys((Op.EXP, Op.COS, Op.EXPREL), formulas.ONE)
@@ -87,18 +87,6 @@ def _is_zero(node: Node) -> bool:
 
 def _form(node: Node) -> tuple[Op, int, int]:
     return node.op, node.length, len(node.arguments)
-
-
-def in_order(output: Node) -> list[Node]:
-    """The nodes that `output` needs, each after its arguments."""
-    done: dict[Node, None] = {}
-    pending = [output]
-    while pending:
-        if missing := [argument for argument in pending[-1].arguments if argument not in done]:
-            pending += missing
-        else:
-            done[pending.pop()] = None
-    return list(done)
 
 
 def is_among(column: Node, moves: Mapping[Node, Node], constants: Sequence[Node]) -> bool:

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from .._layout import Op
 from . import formulas as f
-from .graph import Node, combine, constant
+from .graph import Node, combine, in_order
 from .traced import refuse
 
 _SLOPES: dict[Op, Callable[[Node, Node], Node]] = {  # from the argument and the value
@@ -28,14 +26,8 @@ _SLOPES: dict[Op, Callable[[Node, Node], Node]] = {  # from the argument and the
 def differentiate(output: Node, seed: Node) -> Node:
     """How fast `output` changes as every entry of `seed` rises. It may be defined where `output` is not."""
     slopes = {seed: f.ONE}
-    pending = [output]
-    while pending:
-        node = pending[-1]
-        if node in slopes:
-            pending.pop()
-        elif missing := [argument for argument in node.arguments if argument not in slopes]:
-            pending += missing
-        else:
+    for node in in_order(output):
+        if node is not seed:
             inner = [slopes[argument] for argument in node.arguments]
             slopes[node] = f.ZERO if all(slope is f.ZERO for slope in inner) else _chain(node, inner)
     return slopes[output]
@@ -55,7 +47,7 @@ def _chain(node: Node, slopes: list[Node]) -> Node:
         return f.select(arguments[2], slopes[0], slopes[1])
     if op in (Op.GATHER, Op.SUM):
         full = tuple(
-            _as_long(slope, argument.length) for slope, argument in zip(slopes, arguments, strict=True)
+            f.as_long(slope, argument.length) for slope, argument in zip(slopes, arguments, strict=True)
         )
         return Node(op, node.length, full, node.data)
     refuse("the derivative of `lag`, and the second of `exprel`,", "Write it out.")
@@ -67,7 +59,3 @@ def _plus(a: Node, b: Node) -> Node:
 
 def _times(value: Node, slope: Node) -> Node:
     return slope if slope is f.ZERO else value if slope is f.ONE else f.multiply(value, slope)
-
-
-def _as_long(node: Node, length: int) -> Node:
-    return node if node.length == length else f.add(node, constant(np.zeros(length)))

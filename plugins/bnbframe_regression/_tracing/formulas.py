@@ -33,6 +33,11 @@ def number(value: float) -> Node:
 ZERO, HALF, ONE, TWO = map(number, (0, 0.5, 1, 2))
 
 
+def as_long(x: Node, length: int) -> Node:
+    """With a single entry repeated."""
+    return x if x.length == length else add(x, constant(np.zeros(length)))
+
+
 def select(test: Node, positive: Node, otherwise: Node) -> Node:
     return combine(Op.SELECT, positive, otherwise, test)
 

@@ -28,15 +28,21 @@ DIFFERENTIATED: WeakSet[Node] = WeakSet()
 """The nodes by which a derivative is taken. Plain numbers in their place would lose it."""
 
 
+def in_order(*outputs: Node) -> list[Node]:
+    """The nodes that `outputs` need, each after its arguments."""
+    done: dict[Node, None] = {}
+    pending = list(reversed(outputs))
+    while pending:
+        if missing := [argument for argument in pending[-1].arguments if argument not in done]:
+            pending += missing
+        else:
+            done[pending.pop()] = None
+    return list(done)
+
+
 def is_data(node: Node) -> bool:
     """Whether `node` depends on no variable, and on nothing that is being differentiated by."""
-    seen, pending = {node}, [node]
-    while pending:
-        if (node := pending.pop()).op is Op.VARIABLE or node in DIFFERENTIATED:
-            return False
-        pending += set(node.arguments) - seen
-        seen.update(node.arguments)
-    return True
+    return not any(each.op is Op.VARIABLE or each in DIFFERENTIATED for each in in_order(node))
 
 
 def constant(values: Floats) -> Node:
@@ -69,13 +75,8 @@ class Tape:
         entries: list[Entry] = []
         places: dict[Node, int] = {}
         known: dict[object, int] = {}
-        pending = list(reversed(outputs))
-        while pending:
-            node = pending[-1]
-            if missing := [argument for argument in node.arguments if argument not in places]:
-                pending += missing
-                continue
-            arguments = tuple(places[argument] for argument in pending.pop().arguments)
+        for node in in_order(*outputs):
+            arguments = tuple(places[argument] for argument in node.arguments)
             places[node] = known.setdefault((node.op, arguments, _bytes(node.data)), len(entries))
             if places[node] == len(entries):
                 varies = node.op is Op.VARIABLE or any(entries[place].varies for place in arguments)
