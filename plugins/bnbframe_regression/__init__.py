@@ -1,14 +1,14 @@
 """Certified least squares in which a few parameters are nonlinear: min |A(p) [1; x]|²."""
 
-from ._curve import fit_curve
-from ._curve_fit import CurveFit
-from ._enclose import TaylorModel, enclose
-from ._functions import derivative, exprel, lag
-from ._intervals import Intervals, intervals
-from ._projection import ProjectionBound
-from ._regression import Regression
+from ._bounds.projection import ProjectionBound
+from ._bounds.vertex import VertexBound
+from ._curves.fit import CurveFit
+from ._curves.fitting import fit_curve
+from ._problem.regression import Regression
+from ._tracing.enclose import TaylorModel, enclose
+from ._tracing.functions import derivative, exprel, lag
 from ._tracing.traced import exact
-from ._vertex import VertexBound
+from ._uncertainty.intervals import Intervals, intervals
 
 __all__ = [
     "CurveFit",

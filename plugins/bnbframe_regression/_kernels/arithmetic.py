@@ -5,9 +5,9 @@ Each function writes the block at `out` for `settle`, and returns the lanes that
 
 from math import inf
 
-from .._layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from .jit import inline, inner
 from .lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, store, where
+from .layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from .polynomials import product, sum_suffixes
 from .rounding import LOOSE, TINY, UNIT, down, up, write
 

@@ -3,10 +3,10 @@
 from math import inf
 from typing import Any
 
-from .._layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from .arithmetic import row_of
 from .jit import inner
 from .lanes import Mask, isnan, lane_numbers, load, maximum, spread, store, total, where
+from .layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from .rounding import UNIT, write
 
 INFINITESIMAL = 2.0**-100

@@ -2,7 +2,9 @@
 
 from math import inf
 
-from .._layout import (
+from .jit import inner
+from .lanes import any_lane, fma, lane_numbers, load, store, where
+from .layout import (
     BASIS,
     CENTER,
     CENTERS,
@@ -23,8 +25,6 @@ from .._layout import (
     Floats,
     Integers,
 )
-from .jit import inner
-from .lanes import any_lane, fma, lane_numbers, load, store, where
 from .rounding import TINY, UNIT
 from .vectors import remove_span, set_product
 

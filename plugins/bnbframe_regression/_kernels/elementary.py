@@ -3,9 +3,9 @@
 import math
 from math import inf, nan
 
-from .._layout import LANES, Floats, Op
 from .jit import inline, inner
 from .lanes import Lanes, exponent, fma, load, maximum, minimum, power_of_two, sqrt, store, where
+from .layout import LANES, Floats, Op
 from .rounding import UNIT
 
 _LN2_HEAD = math.floor(math.log(2) * 2**32) / 2**32  # its multiples are exact

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .._layout import LANES, Floats, Integers, Op
 from .arithmetic import add, multiply, select
 from .arrays import add_up, gather, magnitude, peak, variable
 from .composition import compose
 from .dense import view
 from .jit import kernel
 from .lag import lag
+from .layout import LANES, Floats, Integers, Op
 from .rounding import settle
 
 

@@ -24,7 +24,7 @@ _OPTIONS: dict[str, Any] = {
 
 def _digest_of_sources() -> str:
     folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), folder.parent / "_layout.py"]
+    sources = sorted(folder.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 

@@ -7,9 +7,9 @@ rest after degree D obeys R[k + 1] = a R[k] + (1 - a0) w_D[k] z**(D + 1).
 from math import inf
 from typing import Any
 
-from .._layout import CENTER, HIGH, LANES, LOW, MAX_DEGREE, SIZE, STATE, VALUES, WEIGHTS, Floats, Integers
 from .jit import inline, inner
 from .lanes import Mask, isnan, load, maximum, spread, store, where
+from .layout import CENTER, HIGH, LANES, LOW, MAX_DEGREE, SIZE, STATE, VALUES, WEIGHTS, Floats, Integers
 from .polynomials import horner
 from .rounding import LOOSE, TINY, UNIT, write
 

@@ -2,7 +2,11 @@
 
 import math
 
-from .._layout import (
+from .columns import read, residual_slopes, scale_term
+from .dense import view
+from .jit import kernel
+from .lanes import load, store
+from .layout import (
     BASIS,
     CENTER,
     CENTERS,
@@ -21,10 +25,6 @@ from .._layout import (
     Floats,
     Integers,
 )
-from .columns import read, residual_slopes, scale_term
-from .dense import view
-from .jit import kernel
-from .lanes import load, store
 from .rounding import TINY, UNIT
 from .vectors import add_multiple, dot, factorize, set_combination, set_multiple
 

@@ -1,8 +1,8 @@
 """Truncated products of polynomials. `_plans` writes the tables that they follow."""
 
-from .._layout import CENTER, LANES, REMAINDER, SIZE, SUFFIXES, TERMS, WEIGHTS, Floats, Integers
 from .jit import inline, inner
 from .lanes import Lanes, fma, load, minimum, spread, store
+from .layout import CENTER, LANES, REMAINDER, SIZE, SUFFIXES, TERMS, WEIGHTS, Floats, Integers
 from .rounding import LOOSE, TINY
 
 

@@ -3,7 +3,10 @@
 import math
 from math import inf
 
-from .._layout import (
+from .columns import read
+from .dense import view
+from .jit import inner, kernel
+from .layout import (
     BEST_STEP,
     CENTER,
     EXTRA,
@@ -18,9 +21,6 @@ from .._layout import (
     Floats,
     Integers,
 )
-from .columns import read
-from .dense import view
-from .jit import inner, kernel
 from .reduction import follow, reduce
 from .rounding import LOOSE, TINY
 from .separation import add_variation, find_multipliers, least_scaled

@@ -3,7 +3,9 @@
 Entry (i, k) of the coefficient of monomial t is model[k, t * count + i]. UNCERTAINTY[k, i] bounds its error.
 """
 
-from .._layout import (
+from .jit import inner
+from .lanes import fma, load, spread, store, total
+from .layout import (
     BASIS,
     COUNT,
     ERRORS,
@@ -24,8 +26,6 @@ from .._layout import (
     Floats,
     Integers,
 )
-from .jit import inner
-from .lanes import fma, load, spread, store, total
 from .rounding import LOOSE, TINY, UNIT
 from .vectors import dot, set_combination, set_product
 

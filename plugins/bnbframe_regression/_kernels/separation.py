@@ -2,9 +2,9 @@
 
 from math import inf
 
-from .._layout import CENTER, COUNT, LANES, LOW, NUMBERS, REMAINDER, START, TERMS, Floats, Integers
 from .columns import scale_term
 from .jit import inner
+from .layout import CENTER, COUNT, LANES, LOW, NUMBERS, REMAINDER, START, TERMS, Floats, Integers
 from .rounding import LOOSE
 
 _MARGIN = 1e-7

@@ -6,10 +6,10 @@ under its centre and `above` over it. They return a bound on the rest of the ser
 
 from math import inf
 
-from .._layout import LANES, VALUES, WEIGHTS, Floats, Op
 from .elementary import evaluate, exp
 from .jit import inline, inner
 from .lanes import Lanes, fma, load, maximum, minimum, spread, sqrt, store, where
+from .layout import LANES, VALUES, WEIGHTS, Floats, Op
 from .rounding import LOOSE, TINY
 
 # The n-th derivative of the logistic function is at most this many times its first, for n = 0 (unused) to 7.

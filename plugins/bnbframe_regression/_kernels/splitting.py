@@ -2,8 +2,8 @@
 
 from math import inf
 
-from .._layout import LOWER, RANGES, SHARES, UPPER, Floats, Integers
 from .jit import inner
+from .layout import LOWER, RANGES, SHARES, UPPER, Floats, Integers
 
 _LINEAR_SHARE = 1e-3
 _ERROR_SHARE = 0.03

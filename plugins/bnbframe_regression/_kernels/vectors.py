@@ -2,9 +2,9 @@
 
 import math
 
-from .._layout import LANES, Floats
 from .jit import inner
 from .lanes import fma, load, spread, store, total
+from .layout import LANES, Floats
 from .rounding import UNIT
 
 

@@ -5,7 +5,10 @@ None of these choices can make the bound invalid; they only decide how tight it 
 
 import math
 
-from .._layout import (
+from .columns import residual_slopes, scale_term
+from .jit import inline, inner
+from .lanes import any_lane, load, maximum, minimum, spread, store, total, where
+from .layout import (
     BASIS,
     CENTER,
     CENTERS,
@@ -24,9 +27,6 @@ from .._layout import (
     Floats,
     Integers,
 )
-from .columns import residual_slopes, scale_term
-from .jit import inline, inner
-from .lanes import any_lane, load, maximum, minimum, spread, store, total, where
 from .rounding import HUGE
 from .vectors import add_multiple, dot, factorize, remove_span, set_combination, set_multiple, set_product
 

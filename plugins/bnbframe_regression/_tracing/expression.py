@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .._layout import Integers, Op
-from .graph import Node, constant
+from .._graph.nodes import Node, constant
+from .._kernels.layout import Integers, Op
 
 
 @attrs.frozen(eq=False)

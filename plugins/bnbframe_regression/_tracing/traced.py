@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from bnbframe import InputError
 
-from .._layout import Op
-from . import formulas
+from .._graph import formulas
+from .._graph.nodes import Node, constant, is_data
+from .._kernels.layout import Op
+from .._taylor.values import values_of
 from .expression import Expression, of_node, rearrange
-from .graph import Node, constant, is_data
 
 _JOINS = {np.concatenate, np.stack, np.column_stack, np.hstack, np.vstack}
 _MOVES = {np.reshape, np.ravel, np.transpose, np.broadcast_to, np.squeeze, np.expand_dims, np.atleast_1d}
@@ -178,8 +179,6 @@ def _data(value: Any, operation: str, advice: str = "") -> Any:
 
     They are read-only, because a change to them would not reach the record.
     """
-    from .._values import values_of  # which runs records, and so imports this package
-
     if isinstance(value, list | tuple) and _holds_traced(value):
         return [_data(item, operation, advice) for item in value]
     if not isinstance(value, Traced):

@@ -1,0 +1,1 @@
+"""The lower bounds of a regression, and the choice of the side to split."""

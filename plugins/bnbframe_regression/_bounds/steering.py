@@ -1,0 +1,72 @@
+"""Chooses the side to split in a box that is too large for the Taylor models to say.
+
+On such a box the model of a sharp column is a bare interval, with no term that blames a side. The projection
+bound's own hint then falls on the parameters of the tamer columns. The slopes at the centre do not.
+"""
+
+import numpy as np
+
+from .._graph.nodes import Tape
+from .._kernels.layout import CENTER, LANES, TERMS, Floats, Op
+from .._rewrites.levelling import levelled
+from .._taylor.machine import Machine
+
+_LEAST_SWING = 0.1  # of the whitened columns; below it the Taylor models know better
+_NARROWEST = 0.005  # a side narrower than this, beside the widest, is not split
+_RIDGE = 1e-12
+
+
+def needs_steering(tape: Tape) -> bool:
+    """Whether the columns of X that vary differ in their parameters."""
+    sides: list[frozenset[int]] = []
+    for entry in tape.entries:
+        own = frozenset([entry.data] if entry.op is Op.VARIABLE else [])
+        sides.append(own.union(*(sides[place] for place in entry.arguments)))
+    return len({sides[place] for place in tape.outputs[:-2] if sides[place]}) > 1
+
+
+class Steering:
+    """For a tape whose outputs are the columns of X, then b and the scale."""
+
+    def __init__(self, tape: Tape, ranges: Floats) -> None:
+        from .._kernels.arrays import INFINITESIMAL
+
+        self._machine, self._ranges = Machine(levelled(tape), len(ranges), 1, at_point=True), ranges
+        columns = self._machine.outputs[:-2]
+        rows = np.arange(columns[0].length)
+        # Where X's slope by each side lies, and then X. A missing term reads X, and has the factor 0.
+        self._places = np.zeros((len(ranges) + 1, len(columns), len(rows)), np.int64)
+        self._factors = np.zeros((len(ranges) + 1, len(columns), 1))
+        for k, slot in enumerate(columns):
+            starts = slot.start + rows // LANES * slot.stride + rows % LANES
+            self._places[:, k], self._factors[-1, k] = starts + CENTER, 1.0
+            for term, powers in enumerate(slot.terms):
+                side = powers.index(1)
+                self._places[side, k], self._factors[side, k] = (
+                    starts + TERMS + term * LANES,
+                    1 / INFINITESIMAL,
+                )
+
+    def sides(self, lower: Floats, upper: Floats) -> list[int | None]:
+        """For each box, the side along which the whitened columns swing most; None if they hardly do."""
+        shares = (upper - lower) / self._ranges
+        with np.errstate(all="ignore"):
+            squares = self._squared_swings((lower + upper) / 2, (upper - lower) / 2)
+        squares[shares < _NARROWEST * shares.max(axis=1, keepdims=True)] = 0.0
+        choices = zip(squares.argmax(axis=1).tolist(), squares.max(axis=1).tolist(), strict=True)
+        return [side if square > _LEAST_SWING**2 else None for side, square in choices]
+
+    def _squared_swings(self, centers: Floats, radii: Floats) -> Floats:
+        """|S R⁻¹|² = trace(SᵀS (XᵀX)⁻¹), for X = QR and its change S over half of each side."""
+        layers, count, _ = self._places.shape
+        grams = np.empty((len(centers), layers, count, count))
+        for center, radius, gram in zip(centers, radii, grams, strict=True):
+            self._machine.run(center, radius)
+            entries = self._machine.memory.take(self._places)
+            entries *= self._factors
+            np.matmul(entries, entries.mT, out=gram)
+        norms = np.sqrt(grams[:, -1:].diagonal(axis1=2, axis2=3))
+        grams = grams / norms[..., None] / norms[..., None, :]
+        grams[~np.isfinite(grams).all(axis=(1, 2, 3))] = 0.0
+        inverses = np.linalg.inv(grams[:, -1] + _RIDGE * np.eye(count))
+        return np.asarray(np.einsum("bsij,bij->bs", grams[:, :-1], inverses))

@@ -1,0 +1,1 @@
+"""Curves: `fit_curve`, its data, its model and its result."""

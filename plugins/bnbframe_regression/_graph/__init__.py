@@ -1,0 +1,1 @@
+"""A formula as a graph of the operations that the kernels know."""

@@ -1,0 +1,1 @@
+"""The regression problem: its matrix, its objective, local polishing and diagnosis."""

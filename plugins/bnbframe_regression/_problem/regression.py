@@ -1,0 +1,201 @@
+"""The problem: least squares in which some parameters enter linearly."""
+
+import hashlib
+import math
+import threading
+import uuid
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, Unpack, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnbframe import BestPoint, Box, InputError, Polished, Problem, Result, SearchOptions, solve
+
+from .._bounds.forms import Forms
+from .._bounds.loading import load_kernels
+from .._bounds.projection import HintedSide, ProjectionBound
+from .._bounds.workspace import PointWorkspace
+from .._graph import formulas
+from .._graph.nodes import Tape
+from .._kernels.layout import Floats
+from .._tracing.parameters import Bounds, Parameters, check_degree
+from .diagnosis import flat_sides, why_open
+from .matrix import columns_of, dependent_columns, scale_of
+from .polish import polish
+
+MAX_NODES = 250_000
+_EDGE = 1e-6  # of a parameter's range
+_FLOOR = 8  # times the error of the value; the value and the bound each lose twice that error
+_SMALLEST = 1e-270  # just above what the kernels allow for underflow
+_WORST_ERROR = 1e-10  # of the first column's norm
+
+
+class _Workspaces(threading.local):
+    """Each thread has its own. A worker, whose every task brings a copy of a problem, keeps the last."""
+
+    def __init__(self, problem: uuid.UUID) -> None:
+        self._problem = problem
+        self.point: PointWorkspace | None = None
+        self.boxes: dict[int, Forms] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _workspaces_of_copies, (self._problem,)
+
+
+@lru_cache(maxsize=1)
+def _workspaces_of_copies(problem: uuid.UUID) -> _Workspaces:
+    return _Workspaces(problem)
+
+
+@final
+class Regression(Problem[Box, Floats]):
+    """Minimise ``|A(p) [1; x]|²`` over p in a box and over all x.
+
+    Parameters
+    ----------
+    matrix
+        ``matrix(**p)`` gives A, as a list of columns or a 2-D array; the first column is the one without a
+        coefficient. It is plain NumPy code, and is called once, with stand-ins for the parameters. The
+        objective is +inf where an entry is undefined or infinite.
+    bounds
+        ``(low, high)`` for each parameter. Equal ends fix it.
+    scale
+        ``scale(**p)`` gives a number that multiplies the whole matrix.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The free parameters, in the order of a point's coordinates.
+    dependent : tuple of int
+        The entries of x that are held at 0, because their column repeats another, or is constant and to
+        working precision a combination of earlier constant ones.
+
+    Examples
+    --------
+    >>> t = np.arange(6.0)
+    >>> y = np.array([2.0, 1.2, 0.75, 0.45, 0.25, 0.17])
+    >>> problem = Regression(lambda rate: [y, -np.exp(-rate * t)], {"rate": (0.01, 10)})
+    >>> result = problem.search()
+    >>> result.certified, result.point.round(3), problem.coefficients(result.point).round(3)
+    (True, array([0.501]), array([1.998]))
+    """
+
+    def __init__(
+        self, matrix: Callable[..., Any], bounds: Bounds, *, scale: Callable[..., Any] | None = None
+    ) -> None:
+        self._parameters = Parameters(bounds)
+        self.names, self._root = self._parameters.free, self._parameters.box
+        self._widths = self._root.width
+        first, *others = columns = columns_of(self._parameters.trace(matrix))
+        self.dependent = dependent_columns(columns)
+        self._kept = np.array([number not in self.dependent for number in range(len(others))], dtype=bool)
+        factor = formulas.ONE if scale is None else scale_of(self._parameters.trace(scale))
+        kept = (column for column, keep in zip(others, self._kept, strict=True) if keep)
+        self._tape = Tape.record([*kept, first, factor])
+        self._workspaces = _Workspaces(uuid.uuid4())
+        load_kernels()
+
+    def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
+        """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
+        if options.get("max_nodes") is None and options.get("time_limit") is None:
+            options["max_nodes"] = MAX_NODES
+        return solve(self, **options)
+
+    def parameters(self, point: ArrayLike) -> dict[str, float]:
+        """Every parameter by name, the fixed ones too."""
+        return self._parameters.at(point)
+
+    def coefficients(self, point: ArrayLike) -> Floats:
+        """The best x at `point`."""
+        x = np.zeros(len(self._kept))
+        x[self._kept] = self._defined_at(point).coefficients
+        return x
+
+    def residuals(self, point: ArrayLike) -> Floats:
+        """The scale times ``A [1; x]`` for the best x, shape (rows,)."""
+        return self._defined_at(point).residuals
+
+    def jacobian(self, point: ArrayLike) -> Floats:
+        """The residuals' derivatives by each free parameter and then by each x, at the best x.
+
+        The columns of the `dependent` entries of x are 0.
+        """
+        workspace = self._defined_at(point)
+        by_parameter = workspace.jacobian
+        by_x = np.zeros((len(by_parameter), len(self._kept)))
+        by_x[:, self._kept] = workspace.scale * workspace.columns[:, :-1]
+        return np.hstack([by_parameter, by_x])
+
+    def on_edge(self, point: ArrayLike) -> tuple[str, ...]:
+        """The free parameters that lie at an end of their range, where a better fit may lie beyond."""
+        margins = np.minimum(np.subtract(point, self._root.lower), np.subtract(self._root.upper, point))
+        return tuple(
+            name for name, near in zip(self.names, margins <= _EDGE * self._widths, strict=True) if near
+        )
+
+    def unidentifiable(self, point: ArrayLike, rtol: float = 1e-3) -> tuple[str, ...]:
+        """The parameters along which, by the slopes at an optimal `point`, the objective is flat.
+
+        That is, it rises by less than `rtol` or round-off over a quarter of their range.
+        """
+        workspace = self._defined_at(point)
+        rise = rtol * workspace.value + self.round_off(np.asarray(point), workspace.value)
+        return tuple(self.names[side] for side in flat_sides(workspace, self._widths, rise))
+
+    def root(self) -> Box:
+        return self._root
+
+    def objective(self, point: ArrayLike) -> float:
+        return self._at(point).value
+
+    def candidates(self, region: Box) -> list[Floats]:
+        return [region.center]
+
+    def polish(self, point: Floats) -> Floats:
+        return polish(self._at(point), np.array(point, dtype=float), self._root.lower, self._root.upper)
+
+    def round_off(self, point: Floats, value: float) -> float:
+        workspace = self._at(point)
+        if workspace.value == math.inf:
+            return 0.0
+        # Nearly dependent columns make x and its error huge. That must not excuse any gap.
+        target, target_error = workspace.target_norms
+        error = min(workspace.error, _WORST_ERROR * target + 4 * target_error)
+        return _FLOOR * (error * math.sqrt(max(value, 0.0)) + error**2) + _SMALLEST
+
+    def diagnose(self, region: Box) -> str:
+        return why_open(self._at(region.center), self.parameters(region.center), region.width / self._widths)
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(f"{self._parameters.bounds} {self._tape.digest()}".encode()).hexdigest()
+
+    def default_bounder(self) -> ProjectionBound:
+        return ProjectionBound()
+
+    def default_brancher(self) -> HintedSide:
+        return HintedSide()
+
+    def default_incumbent(self) -> Polished[Box, Floats]:
+        return Polished(BestPoint())
+
+    def _at(self, point: ArrayLike) -> PointWorkspace:
+        coordinates = np.array(point, dtype=float)
+        if coordinates.shape != self._widths.shape:
+            raise InputError(f"A point needs one number for each of {self.names}, not {point!r}.")
+        if self._workspaces.point is None:
+            self._workspaces.point = PointWorkspace(self._tape, self._widths)
+        self._workspaces.point.move_to(coordinates)
+        return self._workspaces.point
+
+    def _defined_at(self, point: ArrayLike) -> PointWorkspace:
+        if (workspace := self._at(point)).value == math.inf:
+            raise InputError(f"The matrix is not defined at {self.parameters(point)}.")
+        return workspace
+
+    def _on_boxes(self, degree: int) -> Forms:
+        if degree not in self._workspaces.boxes:
+            check_degree(degree, len(self.names))
+            self._workspaces.boxes[degree] = Forms(self._tape, self._root, degree)
+        return self._workspaces.boxes[degree]

@@ -1,0 +1,1 @@
+"""Evaluates a graph on boxes, as Taylor models."""

@@ -1,0 +1,72 @@
+"""Computes the Taylor models of a tape."""
+
+import math
+
+import numpy as np
+
+from bnbframe import InputError
+
+from .._graph.nodes import Tape
+from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, STEP, Floats, Op
+from .program import Program, Slot, blocks
+
+MAX_BYTES = 8 << 30
+
+
+def aligned_zeros(count: int) -> Floats:
+    """Zeros that start on a cache line."""
+    if 8 * count > MAX_BYTES:
+        raise InputError(
+            f"The problem needs {8 * count / 2**30:.0f} GB for its Taylor models, and the limit is "
+            f"{MAX_BYTES >> 30} GB. Use fewer samples, columns or parameters."
+        )
+    memory = np.zeros(count + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + count]
+
+
+class Machine:
+    """The Taylor models of a tape's outputs, of some degree, on the box of the latest `run`. For one thread.
+
+    A machine `at_point` has degree 1. It runs on a point, and on a unit for each derivative.
+    """
+
+    def __init__(self, tape: Tape, variables: int, degree: int, at_point: bool = False) -> None:
+        from .._kernels.interpreter import run
+
+        program = Program(tape, variables, degree)
+        self.outputs = [program.slots[place] for place in tape.outputs]
+        self.memory = aligned_zeros(program.end + LANES)
+        self._run, self._at_point = run, at_point
+        self._plans = np.concatenate([np.zeros(0, np.int64), *program.plans])
+        self._steps = np.array(program.steps[True], dtype=STEP)
+        for place, slot in program.slots.items():
+            entry = tape.entries[place]
+            if entry.op is Op.CONSTANT:
+                self._write_constant(slot, entry.data)
+            elif entry.op is Op.UNKNOWN:
+                self._blocks(slot)[:, [REMAINDER // LANES, LOW // LANES, HIGH // LANES]] = [[1], [-1], [1]]
+        if once := program.steps[False]:
+            run(self.memory, np.array(once, dtype=STEP), self._plans, np.zeros(0), np.zeros(0), at_point)
+
+    def run(self, lower: Floats, upper: Floats) -> None:
+        if len(self._steps):
+            self._run(self.memory, self._steps, self._plans, lower, upper, self._at_point)
+
+    def read(self, slot: Slot, row: int) -> Floats:
+        """One row of each entry of `slot`."""
+        return self._blocks(slot)[:, row // LANES].flatten()[: slot.length]
+
+    def _blocks(self, slot: Slot) -> Floats:
+        return self.memory[slot.start : slot.start + slot.doubles].reshape(blocks(slot.length), -1, LANES)
+
+    def _write_constant(self, slot: Slot, data: Floats) -> None:
+        padded = np.full(blocks(slot.length) * LANES, data[-1])
+        padded[: slot.length] = data
+        values, rows = padded.reshape(-1, LANES), self._blocks(slot)
+        rows[:, LOW // LANES] = rows[:, HIGH // LANES] = rows[:, CENTER // LANES] = values
+        if not np.abs(data).max() <= 2.0**500:
+            extreme = ~(np.abs(values) <= 2.0**500)
+            if np.isfinite(values[extreme]).any():
+                raise InputError("A constant exceeds 1e150 in magnitude. Rescale the data.")
+            rows[:, REMAINDER // LANES][extreme], rows[:, CENTER // LANES][extreme] = math.inf, 0.0

@@ -1,0 +1,94 @@
+"""Which terms a step's result has, and the tables that tell a kernel how to compute them.
+
+A model keeps only the terms that can be other than zero: a variable has one, a function of it `degree`.
+"""
+
+import operator
+from collections import defaultdict
+from functools import lru_cache
+
+import numpy as np
+
+from .._kernels.layout import CENTER, LANES, TERMS, Integers
+
+Monomial = tuple[int, ...]
+"""The power of each variable."""
+Terms = tuple[Monomial, ...]
+"""Non-constant monomials, lowest degree first, and the linear ones in the order of the variables."""
+Plan = tuple[int, ...]
+
+_cached = lru_cache(maxsize=4096)
+
+
+@_cached
+def union(*several: Terms) -> Terms:
+    return tuple(sorted(set().union(*several), key=lambda powers: (sum(powers), powers[::-1])))
+
+
+def _rows(terms: Terms) -> dict[Monomial, int]:
+    return {powers: TERMS + place * LANES for place, powers in enumerate(terms)}
+
+
+@_cached
+def pairing(a: Terms, b: Terms) -> tuple[Terms, Plan]:
+    """For a sum or a choice: the number of terms, then the row of each in `a` and in `b`, or -1."""
+    terms, rows = union(a, b), (_rows(a), _rows(b))
+    return terms, (len(terms), *(side.get(powers, -1) for powers in terms for side in rows))
+
+
+@_cached
+def copying(terms: Terms, source: Terms) -> Plan:
+    """For each row of a block with `terms`, that row of the source, or -1."""
+    rows = _rows(source)
+    return (*range(0, TERMS, LANES), *(rows.get(powers, -1) for powers in terms))
+
+
+def _product(a: Terms, b: Terms, degree: int, b_has_center: bool) -> tuple[Terms, Plan]:
+    """For each term of `a`, the first of `b` that takes it past `degree`; then each result's row pairs."""
+    pairs: dict[Monomial, list[int]] = defaultdict(list)
+    for powers, row in _rows(b).items():
+        if sum(powers) <= degree:
+            pairs[powers] += CENTER, row
+    kept = [len(pairs)]
+    for left, left_row in _rows(a).items():
+        if b_has_center:
+            pairs[left] += left_row, CENTER
+        kept.append(sum(sum(right) <= degree - sum(left) for right in b))
+        for right, right_row in _rows(b[: kept[-1]]).items():
+            pairs[tuple(map(operator.add, left, right))] += left_row, right_row
+    terms = union(tuple(pairs))
+    sums = (entry for powers in terms for entry in (len(pairs[powers]) // 2, *pairs[powers]))
+    return terms, (len(kept), *(count * LANES for count in kept), len(terms), *sums)
+
+
+@_cached
+def multiplication(a: Terms, b: Terms, degree: int) -> tuple[Terms, Plan]:
+    terms, plan = _product(a, b, degree, b_has_center=True)
+    return terms, (len(b), *plan)
+
+
+@_cached
+def composition(a: Terms, degree: int, spares: tuple[int, ...]) -> tuple[Terms, Plan]:
+    """For Horner's rule, which needs three `spares` blocks to work in."""
+    degree = degree if a else 1
+    terms: Terms = ()
+    plan: Plan = (degree, len(a), *spares)
+    for limit in range(1, degree + 1):
+        terms, more = _product(terms, a, limit, b_has_center=False)
+        plan += more
+    return terms, plan
+
+
+@_cached
+def as_array(plan: Plan) -> Integers:
+    return np.array(plan, dtype=np.int64)
+
+
+def runs(targets: Integers, sources: Integers) -> Integers:
+    """Copies of entries as rows (block, source block, shift of the lanes, first lane, last lane)."""
+    breaks = (targets[1:] != targets[:-1] + 1) | (sources[1:] != sources[:-1] + 1)
+    breaks |= (targets[1:] % LANES == 0) | (sources[1:] % LANES == 0)
+    ends = np.concatenate([[True], breaks, [True]]).nonzero()[0]
+    first, last = ends[:-1], ends[1:] - 1
+    (block, lane), (source_block, source_lane) = divmod(targets[first], LANES), divmod(sources[first], LANES)
+    return np.array([block, source_block, source_lane - lane, lane, targets[last] % LANES]).T
