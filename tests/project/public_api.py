@@ -1,4 +1,4 @@
-"""The public names. `python tests/project/public_api.py` writes them to public_api.txt and docs/api.md.
+"""The public names. `python tests/project/public_api.py` writes them to public_api.txt.
 
 Signatures are read from the source, so they do not depend on the versions of Python and NumPy.
 """
@@ -8,7 +8,6 @@ import importlib
 import inspect
 import re
 import sys
-import textwrap
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -17,15 +16,9 @@ import attrs
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from project.layout import BELOW, PUBLIC_MODULES, ROOT
+from project.layout import BELOW, PUBLIC_MODULES
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")
-REFERENCE = ROOT / "docs" / "api.md"
-INTRODUCTION = """# API reference
-
-Every public name, from its docstring. `help(name)` adds the examples. Names that are not here are private.
-`python tests/project/public_api.py` writes this page.
-"""
 PROPERTIES = {"property", "cached_property", "functools.cached_property"}
 
 
@@ -144,41 +137,5 @@ def snapshot():
     return "\n".join(lines) + "\n"
 
 
-def markdown(doc):
-    """A NumPy-style docstring, less its examples, with each section as a list."""
-    text, *sections = re.split(r"^(\w[\w ]+)\n-{3,}\n", doc.replace("``", "`"), flags=re.MULTILINE)
-    parts = [text.partition(">>>")[0].strip()]
-    for title, body in zip(sections[::2], sections[1::2], strict=True):
-        if title in ("Notes", "References"):
-            parts.append(body.strip())
-        elif title != "Examples":
-            items = re.findall(r"^(\S.*)((?:\n+ +.*)*)", body, re.MULTILINE)
-            lines = [f"- `{term}`: {' '.join(rest.split())}" if rest else f"- {term}" for term, rest in items]
-            parts.append(f"{title}:\n\n" + "\n".join(lines))
-    return "\n\n".join(filter(None, parts))
-
-
-def reference():
-    parts = [INTRODUCTION + "".join(f"\n- [{name}](#{name.replace('.', '')})" for name in entries())]
-    for module, each in entries().items():
-        parts += [f"## {module}", markdown(inspect.getdoc(importlib.import_module(module)))]
-        for one in each:
-            call = textwrap.fill(
-                one.name + one.signature, 100, subsequent_indent="    ", break_long_words=False
-            )
-            parts += [f"### {one.name}", f"```text\n{call}\n```", markdown(one.doc)]
-            parts += [
-                f"**`.{member.name}{member.signature}`**\n" + markdown(member.doc)
-                for member in one.members
-                if member.doc
-            ]
-            if rest := [f"`.{member.name}`" for member in one.members if not member.doc]:
-                parts.append(
-                    f"{'Other members' if len(rest) < len(one.members) else 'Members'}: {', '.join(rest)}."
-                )
-    return "\n\n".join(filter(None, parts)) + "\n"
-
-
 if __name__ == "__main__":
     SNAPSHOT.write_text(snapshot(), encoding="utf-8")
-    REFERENCE.write_text(reference(), encoding="utf-8")

@@ -51,6 +51,8 @@ def private(source):
 
 
 def is_exported(module, name):
+    if module == f"{top(module)}._shared":  # what a package lends to the others in this wheel
+        return name in importlib.import_module(module).__all__
     if not is_public(module):
         return False
     return (

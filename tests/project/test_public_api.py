@@ -1,14 +1,10 @@
-from project.public_api import REFERENCE, SNAPSHOT, entries, reference, snapshot
+from project.public_api import SNAPSHOT, entries, snapshot
 
 ADVICE = "If the change is meant, run `python tests/project/public_api.py` and commit what it writes."
 
 
 def test_public_names_and_signatures_are_as_released():
     assert snapshot().splitlines() == SNAPSHOT.read_text(encoding="utf-8").splitlines(), ADVICE
-
-
-def test_the_reference_is_current():
-    assert reference().splitlines() == REFERENCE.read_text(encoding="utf-8").splitlines(), ADVICE
 
 
 def test_every_public_name_has_a_docstring():
