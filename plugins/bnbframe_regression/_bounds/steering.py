@@ -29,7 +29,7 @@ class Steering:
     """For a tape whose outputs are the columns of X, then b and the scale."""
 
     def __init__(self, tape: Tape, ranges: Floats) -> None:
-        from .._kernels.arrays import INFINITESIMAL
+        from .._kernels.taylor.arrays import INFINITESIMAL
 
         self._machine, self._ranges = Machine(levelled(tape), len(ranges), 1, at_point=True), ranges
         columns = self._machine.outputs[:-2]

@@ -10,25 +10,21 @@ import numpy as np
 from bnbframe import Bound, Box
 
 from .._graph.nodes import Tape
-from .._kernels.layout import (
+from .._kernels.layout import CENTER, LANES, TERMS, Floats, Integers
+from .._kernels.least_squares.layout import (
     BEST_STEP,
-    CENTER,
     CENTERS,
     ERRORS,
     EXTRA,
     INVERSE,
-    LANES,
     LOWER,
     NUMBERS,
     RANGES,
     RESIDUAL,
     SHARES,
     SLOPES,
-    TERMS,
     UPPER,
     VECTORS,
-    Floats,
-    Integers,
 )
 from .._rewrites.levelling import levelled
 from .._taylor import plans as _plans
@@ -78,8 +74,8 @@ class PointWorkspace(_Workspace):
     """Solves the linear problem at a point. The properties describe the latest, if its value is finite."""
 
     def __init__(self, tape: Tape, units: Floats) -> None:
-        from .._kernels.arrays import INFINITESIMAL
-        from .._kernels.point import fit_at_point
+        from .._kernels.least_squares.point import fit_at_point
+        from .._kernels.taylor.arrays import INFINITESIMAL
 
         super().__init__(tape, len(units), 1, at_point=True)
         self._fit, self._units, self._steps = fit_at_point, units, units * INFINITESIMAL
@@ -141,7 +137,7 @@ class BoxWorkspace(_Workspace):
     """Bounds the objective on boxes. `ranges` are the widths of the whole box."""
 
     def __init__(self, tape: Tape, ranges: Floats, degree: int) -> None:
-        from .._kernels.projection import project
+        from .._kernels.least_squares.projection import project
 
         super().__init__(levelled(tape), len(ranges), degree, at_point=False)
         self._ranges, (_, powers, shifts) = ranges, self._monomials

@@ -32,7 +32,7 @@ class Machine:
     """
 
     def __init__(self, tape: Tape, variables: int, degree: int, at_point: bool = False) -> None:
-        from .._kernels.interpreter import run
+        from .._kernels.taylor.interpreter import run
 
         program = Program(tape, variables, degree)
         self.outputs = [program.slots[place] for place in tape.outputs]

@@ -4,9 +4,9 @@ import numba
 import numpy as np
 import pytest
 
-from bnbframe_regression._kernels.dense import view
-from bnbframe_regression._kernels.elementary import evaluate
 from bnbframe_regression._kernels.layout import LANES, Op
+from bnbframe_regression._kernels.simd.dense import view
+from bnbframe_regression._kernels.taylor.elementary import evaluate
 from regression.effort import EFFORT
 from regression.precise import UNARY, mp
 

@@ -3,10 +3,10 @@
 import math
 from math import inf, nan
 
-from .jit import inline, inner
-from .lanes import Lanes, exponent, fma, load, maximum, minimum, power_of_two, sqrt, store, where
-from .layout import LANES, Floats, Op
-from .rounding import UNIT
+from ..jit import inline, inner
+from ..layout import LANES, Floats, Op
+from ..simd.lanes import Lanes, exponent, fma, load, maximum, minimum, power_of_two, sqrt, store, where
+from ..simd.rounding import UNIT
 
 _LN2_HEAD = math.floor(math.log(2) * 2**32) / 2**32  # its multiples are exact
 _LN2_TAIL = 1.9082149292705877e-10

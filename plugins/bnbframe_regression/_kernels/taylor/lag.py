@@ -7,11 +7,11 @@ rest after degree D obeys R[k + 1] = a R[k] + (1 - a0) w_D[k] z**(D + 1).
 from math import inf
 from typing import Any
 
-from .jit import inline, inner
-from .lanes import Mask, isnan, load, maximum, spread, store, where
-from .layout import CENTER, HIGH, LANES, LOW, MAX_DEGREE, SIZE, STATE, VALUES, WEIGHTS, Floats, Integers
+from ..jit import inline, inner
+from ..layout import CENTER, HIGH, LANES, LOW, MAX_DEGREE, SIZE, STATE, VALUES, WEIGHTS, Floats, Integers
+from ..simd.lanes import Mask, isnan, load, maximum, spread, store, where
+from ..simd.rounding import LOOSE, TINY, UNIT, write
 from .polynomials import horner
-from .rounding import LOOSE, TINY, UNIT, write
 
 # Entries of STATE after the weights. The second half of STATE holds the same for the step before.
 _REST_UP, _REST_DOWN, _LEAST, _MOST, _PEAK, _STEPS = range(MAX_DEGREE + 1, MAX_DEGREE + 7)

@@ -2,10 +2,10 @@
 
 import math
 
-from .jit import inner
-from .lanes import fma, load, spread, store, total
-from .layout import LANES, Floats
-from .rounding import UNIT
+from ..jit import inner
+from ..layout import LANES, Floats
+from ..simd.lanes import fma, load, spread, store, total
+from ..simd.rounding import UNIT
 
 
 @inner

@@ -3,8 +3,10 @@
 Entry (i, k) of the coefficient of monomial t is model[k, t * count + i]. UNCERTAINTY[k, i] bounds its error.
 """
 
-from .jit import inner
-from .lanes import fma, load, spread, store, total
+from ..jit import inner
+from ..layout import LANES, TERMS, Floats, Integers
+from ..simd.lanes import fma, load, spread, store, total
+from ..simd.rounding import LOOSE, TINY, UNIT
 from .layout import (
     BASIS,
     COUNT,
@@ -12,21 +14,16 @@ from .layout import (
     EXTRA,
     FOLLOWER,
     INVERSE,
-    LANES,
     NUMBERS,
     RESIDUAL,
     ROW_WEIGHTS,
     START,
     STRIDE,
-    TERMS,
     TRIANGLE,
     UNCERTAINTY,
     VECTORS,
     WEIGHTED,
-    Floats,
-    Integers,
 )
-from .rounding import LOOSE, TINY, UNIT
 from .vectors import dot, set_combination, set_product
 
 _CHUNK = 32 * LANES  # rows whose directions stay in the fastest cache

@@ -13,8 +13,8 @@ from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from ..layout import LANES
 from .dense import Dense
-from .layout import LANES
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any

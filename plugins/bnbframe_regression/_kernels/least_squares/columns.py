@@ -2,30 +2,11 @@
 
 from math import inf
 
-from .jit import inner
-from .lanes import any_lane, fma, lane_numbers, load, store, where
-from .layout import (
-    BASIS,
-    CENTER,
-    CENTERS,
-    COUNT,
-    ERRORS,
-    EXTRA,
-    HIGH,
-    LANES,
-    LOW,
-    NUMBERS,
-    REMAINDER,
-    ROW_WEIGHTS,
-    SIZE,
-    SLOPES,
-    START,
-    STRIDE,
-    TERMS,
-    Floats,
-    Integers,
-)
-from .rounding import TINY, UNIT
+from ..jit import inner
+from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from ..simd.lanes import any_lane, fma, lane_numbers, load, store, where
+from ..simd.rounding import TINY, UNIT
+from .layout import BASIS, CENTERS, COUNT, ERRORS, EXTRA, NUMBERS, ROW_WEIGHTS, SLOPES, START, STRIDE
 from .vectors import remove_span, set_product
 
 

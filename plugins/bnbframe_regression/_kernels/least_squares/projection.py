@@ -3,26 +3,13 @@
 import math
 from math import inf
 
+from ..jit import inner, kernel
+from ..layout import CENTER, LOW, Floats, Integers
+from ..simd.dense import view
+from ..simd.rounding import LOOSE, TINY
 from .columns import read
-from .dense import view
-from .jit import inner, kernel
-from .layout import (
-    BEST_STEP,
-    CENTER,
-    EXTRA,
-    INVERSE,
-    LOW,
-    ROW_WEIGHTS,
-    SHARES,
-    START,
-    TRIANGLE,
-    UNCERTAINTY,
-    VECTORS,
-    Floats,
-    Integers,
-)
+from .layout import BEST_STEP, EXTRA, INVERSE, ROW_WEIGHTS, SHARES, START, TRIANGLE, UNCERTAINTY, VECTORS
 from .reduction import follow, reduce
-from .rounding import LOOSE, TINY
 from .separation import add_variation, find_multipliers, least_scaled
 from .splitting import apportion, side_to_split
 from .vectors import dot

@@ -2,9 +2,9 @@
 
 from math import inf, nan
 
-from .jit import inline, inner
+from ..jit import inline, inner
+from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats
 from .lanes import Lanes, Mask, any_lane, load, maximum, minimum, store, where
-from .layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats
 
 UNIT = 2.0**-53
 """One rounding errs by at most this share of its result."""

@@ -2,30 +2,25 @@
 
 import math
 
+from ..jit import kernel
+from ..layout import CENTER, HIGH, LANES, LOW, Floats, Integers
+from ..simd.dense import view
+from ..simd.lanes import load, store
+from ..simd.rounding import TINY, UNIT
 from .columns import read, residual_slopes, scale_term
-from .dense import view
-from .jit import kernel
-from .lanes import load, store
 from .layout import (
     BASIS,
-    CENTER,
     CENTERS,
     ERRORS,
     EXTRA,
-    HIGH,
     INVERSE,
-    LANES,
-    LOW,
     RESIDUAL,
     ROW_WEIGHTS,
     SLOPES,
     SPARE,
     START,
     VECTORS,
-    Floats,
-    Integers,
 )
-from .rounding import TINY, UNIT
 from .vectors import add_multiple, dot, factorize, set_combination, set_multiple
 
 

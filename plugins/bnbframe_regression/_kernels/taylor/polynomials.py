@@ -1,9 +1,9 @@
 """Truncated products of polynomials. `_plans` writes the tables that they follow."""
 
-from .jit import inline, inner
-from .lanes import Lanes, fma, load, minimum, spread, store
-from .layout import CENTER, LANES, REMAINDER, SIZE, SUFFIXES, TERMS, WEIGHTS, Floats, Integers
-from .rounding import LOOSE, TINY
+from ..jit import inline, inner
+from ..layout import CENTER, LANES, REMAINDER, SIZE, SUFFIXES, TERMS, WEIGHTS, Floats, Integers
+from ..simd.lanes import Lanes, fma, load, minimum, spread, store
+from ..simd.rounding import LOOSE, TINY
 
 
 @inline

@@ -2,8 +2,9 @@
 
 from math import inf
 
-from .jit import inner
-from .layout import LOWER, RANGES, SHARES, UPPER, Floats, Integers
+from ..jit import inner
+from ..layout import Floats, Integers
+from .layout import LOWER, RANGES, SHARES, UPPER
 
 _LINEAR_SHARE = 1e-3
 _ERROR_SHARE = 0.03

@@ -5,17 +5,17 @@ None of these choices can make the bound invalid; they only decide how tight it 
 
 import math
 
+from ..jit import inline, inner
+from ..layout import CENTER, LANES, Floats, Integers
+from ..simd.lanes import any_lane, load, maximum, minimum, spread, store, total, where
+from ..simd.rounding import HUGE
 from .columns import residual_slopes, scale_term
-from .jit import inline, inner
-from .lanes import any_lane, load, maximum, minimum, spread, store, total, where
 from .layout import (
     BASIS,
-    CENTER,
     CENTERS,
     ERRORS,
     EXTRA,
     INVERSE,
-    LANES,
     RESIDUAL,
     ROW_WEIGHTS,
     SLOPES,
@@ -24,10 +24,7 @@ from .layout import (
     TRIANGLE,
     VECTORS,
     WEIGHTED,
-    Floats,
-    Integers,
 )
-from .rounding import HUGE
 from .vectors import add_multiple, dot, factorize, remove_span, set_combination, set_multiple, set_product
 
 _SWEEPS = 100

@@ -2,13 +2,13 @@
 
 from math import inf
 
+from ..jit import inline, inner
+from ..layout import CENTER, HIGH, LANES, LOW, SIZE, VALUES, WEIGHTS, Floats, Integers, Op
+from ..simd.lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, sqrt, store, where
+from ..simd.rounding import HUGE, LOOSE, TINY, UNIT, down, up, write
 from . import series
 from .elementary import evaluate, exp
-from .jit import inline, inner
-from .lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, sqrt, store, where
-from .layout import CENTER, HIGH, LANES, LOW, SIZE, VALUES, WEIGHTS, Floats, Integers, Op
 from .polynomials import horner
-from .rounding import HUGE, LOOSE, TINY, UNIT, down, up, write
 
 
 @inline

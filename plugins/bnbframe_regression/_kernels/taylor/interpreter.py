@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from ..jit import kernel
+from ..layout import LANES, Floats, Integers, Op
+from ..simd.dense import view
+from ..simd.rounding import settle
 from .arithmetic import add, multiply, select
 from .arrays import add_up, gather, magnitude, peak, variable
 from .composition import compose
-from .dense import view
-from .jit import kernel
 from .lag import lag
-from .layout import LANES, Floats, Integers, Op
-from .rounding import settle
 
 
 # One function, because numba compiles all that a function calls once more for each level of calls.

@@ -6,11 +6,11 @@ under its centre and `above` over it. They return a bound on the rest of the ser
 
 from math import inf
 
+from ..jit import inline, inner
+from ..layout import LANES, VALUES, WEIGHTS, Floats, Op
+from ..simd.lanes import Lanes, fma, load, maximum, minimum, spread, sqrt, store, where
+from ..simd.rounding import LOOSE, TINY
 from .elementary import evaluate, exp
-from .jit import inline, inner
-from .lanes import Lanes, fma, load, maximum, minimum, spread, sqrt, store, where
-from .layout import LANES, VALUES, WEIGHTS, Floats, Op
-from .rounding import LOOSE, TINY
 
 # The n-th derivative of the logistic function is at most this many times its first, for n = 0 (unused) to 7.
 _LOGISTIC_GROWTH = (0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 4.25)

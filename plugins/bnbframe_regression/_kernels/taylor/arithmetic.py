@@ -5,11 +5,11 @@ Each function writes the block at `out` for `settle`, and returns the lanes that
 
 from math import inf
 
-from .jit import inline, inner
-from .lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, store, where
-from .layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from ..jit import inline, inner
+from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from ..simd.lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, store, where
+from ..simd.rounding import LOOSE, TINY, UNIT, down, up, write
 from .polynomials import product, sum_suffixes
-from .rounding import LOOSE, TINY, UNIT, down, up, write
 
 
 @inline

@@ -2,10 +2,11 @@
 
 from math import inf
 
+from ..jit import inner
+from ..layout import CENTER, LANES, LOW, REMAINDER, TERMS, Floats, Integers
+from ..simd.rounding import LOOSE
 from .columns import scale_term
-from .jit import inner
-from .layout import CENTER, COUNT, LANES, LOW, NUMBERS, REMAINDER, START, TERMS, Floats, Integers
-from .rounding import LOOSE
+from .layout import COUNT, NUMBERS, START
 
 _MARGIN = 1e-7
 

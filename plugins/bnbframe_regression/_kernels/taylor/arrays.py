@@ -3,11 +3,11 @@
 from math import inf
 from typing import Any
 
+from ..jit import inner
+from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from ..simd.lanes import Mask, isnan, lane_numbers, load, maximum, spread, store, total, where
+from ..simd.rounding import UNIT, write
 from .arithmetic import row_of
-from .jit import inner
-from .lanes import Mask, isnan, lane_numbers, load, maximum, spread, store, total, where
-from .layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
-from .rounding import UNIT, write
 
 INFINITESIMAL = 2.0**-100
 """At a point, a variable's linear term is this share of its range: too small to widen any remainder."""

@@ -1,0 +1,1 @@
+"""The operations on Taylor models, and the interpreter that runs them."""
