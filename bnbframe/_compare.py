@@ -36,13 +36,10 @@ class Comparison:
     results: Mapping[tuple[str, str], Result[Any]]
 
     def __str__(self) -> str:
-        from .files._text import printable
+        from ._shared import format_table
 
-        rows = [_COLUMNS, *([*map(printable, map(format, row, _FORMATS))] for row in self._rows())]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        first_number = _COLUMNS.index("value")
-        layout = [f"{'<' if place < first_number else '>'}{width}" for place, width in enumerate(widths)]
-        return "\n".join("  ".join(map(format, row, layout)) for row in rows)
+        rows = [[*map(format, row, _FORMATS)] for row in self._rows()]
+        return format_table(_COLUMNS, rows, align="<<<<>>>>>")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the table at full precision, as .csv, .tsv or .xlsx."""

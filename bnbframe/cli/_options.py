@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from bnbframe._errors import InputError
+from bnbframe._shared import given_options
 from bnbframe.files import check_output, require
 from bnbframe.files._output import FilePath
 from bnbframe.tables import TableOptions
@@ -36,7 +37,7 @@ def add_table_options(parser: ArgumentParser) -> None:
 
 def table_options(arguments: Namespace) -> TableOptions:
     """Collect the flags of `add_table_options` as keywords for `read_table`."""
-    return cast(TableOptions, _given(arguments, TableOptions.__annotations__))
+    return cast(TableOptions, given_options(arguments, TableOptions.__annotations__))
 
 
 def add_search_options(parser: ArgumentParser) -> None:
@@ -68,7 +69,7 @@ def search_options(arguments: Namespace, *, inputs: Iterable[FilePath] = ()) -> 
     inputs
         The command's input files, which the checkpoint must not replace.
     """
-    search = _given(arguments, ("rtol", "atol", "max_nodes", "time_limit", "checkpoint"))
+    search = given_options(arguments, ("rtol", "atol", "max_nodes", "time_limit", "checkpoint"))
     search["progress"] = sys.stderr.isatty()
     with ExitStack() as stack:
         if arguments.checkpoint is not None:
@@ -87,10 +88,6 @@ def _interrupt_once(number: int, frame: object) -> None:
     """Stop as Ctrl-C does, with the best result. `timeout` sends a second signal, which must not spoil it."""
     signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
-
-
-def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
 def _process_pool(workers: int) -> ProcessPoolExecutor:

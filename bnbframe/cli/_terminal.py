@@ -4,12 +4,11 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from bnbframe._shared import format_table
 from bnbframe.files import to_json
 from bnbframe.files._text import printable
 
 Item = TypeVar("Item")
-
-_UNLIMITED_WIDTH = 10_000
 
 
 def print_json(value: object) -> None:
@@ -32,20 +31,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, titl
 
     Floats are shown to six significant digits, and ``None`` as an empty cell.
     """
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(*map(_cell, header), box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for row in rows:
-        table.add_row(*map(_cell, row))
     if title:
         print_text(title)
-    console = Console(width=_UNLIMITED_WIDTH, markup=False, emoji=False, highlight=False)
-    with console.capture() as captured:
-        console.print(table)
-    for line in captured.get().splitlines():
-        print(line.rstrip())
+    print(format_table(header, rows, rule=True))
 
 
 def track(items: Iterable[Item], *, total: int, description: str) -> Iterator[Item]:
@@ -66,9 +54,3 @@ def track(items: Iterable[Item], *, total: int, description: str) -> Iterator[It
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
         yield from bar.track(items, total=total, description=printable(description))
-
-
-def _cell(value: object) -> str:
-    if value is None:
-        return ""
-    return f"{value:.6g}" if isinstance(value, float) else printable(str(value))
