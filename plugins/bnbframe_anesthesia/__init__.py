@@ -1,18 +1,18 @@
 """How propofol lowers BIS: population kinetics, a virtual cohort and certified fits of recordings."""
 
-from ._cohort import COHORT, VirtualPatient
-from ._compartments import Compartments
-from ._fit import PatientFit
-from ._fitting import fit_patient
-from ._model import BisModel
-from ._patient import Patient
-from ._population import PopulationModel
-from ._published import Eleveld, Marsh, Minto, Schnider
-from ._reader import read_recording
-from ._recording import Recording
-from ._score import Score
-from ._simulate import SimulatedCase, simulate_case
-from ._study import StudyCase, fit_study, write_study
+from ._fitting.fit import PatientFit
+from ._fitting.fitting import fit_patient
+from ._fitting.score import Score
+from ._kinetics.compartments import Compartments
+from ._kinetics.patient import Patient
+from ._kinetics.population import PopulationModel
+from ._kinetics.published import Eleveld, Marsh, Minto, Schnider
+from ._paper.cohort import COHORT, VirtualPatient
+from ._recordings.reader import read_recording
+from ._recordings.recording import Recording
+from ._response.model import BisModel
+from ._response.simulation import SimulatedCase, simulate_case
+from ._study.study import StudyCase, fit_study, write_study
 
 __all__ = [
     "COHORT",

@@ -7,7 +7,7 @@ Floats = NDArray[np.float64]
 
 
 def frozen_floats(values: ArrayLike) -> Floats:
-    """A read-only copy, so that a frozen value cannot change behind its checks."""
+    """Return a read-only copy, so that a frozen value cannot change behind its checks."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array

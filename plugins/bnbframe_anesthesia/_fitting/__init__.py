@@ -1,0 +1,1 @@
+"""The certified fit of one recording, with its intervals, notes, report and plot."""

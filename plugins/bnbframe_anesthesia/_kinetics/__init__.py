@@ -1,0 +1,1 @@
+"""Pharmacokinetics: from a person's covariates and doses to drug concentrations."""

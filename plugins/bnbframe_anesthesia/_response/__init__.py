@@ -1,0 +1,1 @@
+"""Pharmacodynamics: from drug concentrations to BIS."""

@@ -1,0 +1,1 @@
+"""Many patients fitted in one run."""
