@@ -1,15 +1,25 @@
 """Certified identification of Wiener models: linear dynamics followed by a monotone nonlinearity."""
 
-from ._catalog import BoxCox, Exponential, Kink, Linear, Logarithm, Logistic, MichaelisMenten, Power, Tanh
-from ._check import check_nonlinearity
-from ._evaluation import Evaluation, Score
-from ._fit import WienerFit
-from ._hill import Hill, RisingHill
-from ._identify import identify
-from ._model import WienerModel
-from ._nonlinearity import Nonlinearity
-from ._one_step import one_step_problem
-from ._selection import Candidate, Selection, select_order
+from ._fitting.check import check_nonlinearity
+from ._fitting.fit import WienerFit
+from ._fitting.identify import identify
+from ._fitting.selection import Candidate, Selection, select_order
+from ._model.evaluation import Evaluation, Score
+from ._model.model import WienerModel
+from ._nonlinearities.base import Nonlinearity
+from ._nonlinearities.catalog import (
+    BoxCox,
+    Exponential,
+    Kink,
+    Linear,
+    Logarithm,
+    Logistic,
+    MichaelisMenten,
+    Power,
+    Tanh,
+)
+from ._nonlinearities.hill import Hill, RisingHill
+from ._one_step.equations import one_step_problem
 
 __all__ = [
     "BoxCox",

@@ -1,0 +1,1 @@
+"""Measured data, and models whose numbers are all known: simulation, scores and export."""

@@ -1,0 +1,1 @@
+"""The one-step equations of the published method, as a regression problem."""
