@@ -1,30 +1,38 @@
 """Branch and bound that returns the best answer and a lower bound that proves it."""
 
-from ._basic_selectors import BestFirst, BreadthFirst, DepthFirst
-from ._best_point import BestPoint, Polished
-from ._bounder import Bound, LowerBounder
-from ._bounders import BestOf, Cascade
-from ._box import Box
-from ._box_branchers import KWay, RoundRobin, Smear, WidestRelativeSide
-from ._brancher import Brancher
 from ._compare import Comparison, compare
+from ._core.bounder import Bound, LowerBounder
+from ._core.box import Box
+from ._core.brancher import Brancher
+from ._core.incumbent import Incumbent
+from ._core.node import Fate, Node
+from ._core.open_nodes import OpenNodes
+from ._core.problem import Problem
+from ._core.selector import NodeSelector
 from ._errors import BnbError, BnbWarning, ContractError, InputError
-from ._executors import parallel_map
-from ._incumbent import Incumbent
-from ._incumbents import KnownCutoff, Pool, WarmStart
-from ._learning_branchers import Pseudocost, StrongBranching
-from ._longest_side import LongestSide
-from ._node import Fate, Node
-from ._observer import Observer
-from ._open_nodes import OpenNodes
-from ._options import Executor, SearchOptions
-from ._problem import Problem
-from ._result import Result, Status
-from ._selector import NodeSelector
-from ._selectors import BestEstimate, ByKey, CyclicBestFirst, Diving, MemoryCapped, RandomOrder
+from ._results.observer import Observer
+from ._results.result import Result, Status
+from ._results.stats import Snapshot, Stats
+from ._results.trace import Trace
+from ._run.executors import parallel_map
+from ._run.options import Executor, SearchOptions
 from ._solve import solve
-from ._stats import Snapshot, Stats
-from ._trace import Trace
+from ._strategies.best_point import BestPoint, Polished
+from ._strategies.bounders import BestOf, Cascade
+from ._strategies.box_branchers import KWay, LongestSide, RoundRobin, Smear, WidestRelativeSide
+from ._strategies.incumbents import KnownCutoff, Pool, WarmStart
+from ._strategies.learning_branchers import Pseudocost, StrongBranching
+from ._strategies.selectors import (
+    BestEstimate,
+    BestFirst,
+    BreadthFirst,
+    ByKey,
+    CyclicBestFirst,
+    DepthFirst,
+    Diving,
+    MemoryCapped,
+    RandomOrder,
+)
 
 __all__ = [
     "BestEstimate",

@@ -8,12 +8,12 @@ from typing import Any, Literal, Unpack, final, get_args
 
 import attrs
 
-from ._contracts import clearly_above
+from ._core.arguments import require_instance
+from ._core.contracts import clearly_above
+from ._core.problem import Problem
 from ._errors import BnbWarning, InputError
-from ._options import SearchOptions
-from ._parts import require_instance
-from ._problem import Problem
-from ._result import Result, Status
+from ._results.result import Result, Status
+from ._run.options import SearchOptions
 from ._solve import solve
 
 Cost = Literal["seconds", "bounds", "nodes"]

@@ -5,22 +5,23 @@ from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
 
-from ._bounder import LowerBounder
-from ._brancher import Brancher
-from ._checkpoint import Checkpoint
-from ._events import Events
-from ._incumbent import Incumbent
-from ._limits import Limits
-from ._observer import Observer
-from ._options import Executor, number
-from ._parts import checked_observers, choose_parts, exclusive
-from ._problem import Problem
-from ._progress import reporters
-from ._result import Result
-from ._run import Run
-from ._search import Search
-from ._selector import NodeSelector
-from ._types import Point, Region
+from ._core.arguments import number
+from ._core.bounder import LowerBounder
+from ._core.brancher import Brancher
+from ._core.incumbent import Incumbent
+from ._core.problem import Problem
+from ._core.selector import NodeSelector
+from ._core.types import Point, Region
+from ._results.observer import Observer
+from ._results.result import Result
+from ._run.checkpoint import Checkpoint
+from ._run.driver import Run
+from ._run.limits import Limits
+from ._run.options import Executor
+from ._run.progress import reporters
+from ._search.events import Events
+from ._search.loop import Search
+from ._search.parts import checked_observers, choose_parts, exclusive
 
 
 def solve(
@@ -114,7 +115,7 @@ def solve(
         if executor is None:
             return run.complete(partial(limits.advance, search, batch_size))
 
-        from ._workers import Workers  # loads concurrent.futures and multiprocessing
+        from ._run.workers import Workers  # loads concurrent.futures and multiprocessing
 
         with closing(Workers(executor, search, limits, batch_size)) as workers:
             return run.complete(workers.advance)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._compare import Comparison, Cost, require_cost
 from .._errors import InputError
-from .._result import Result
+from .._results.result import Result
 from ..files import plot_text
 from ._axes import given_or_new
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._box import Box
+from .._core.arguments import number
+from .._core.box import Box
+from .._core.node import Fate, Node
+from .._core.problem import Problem
 from .._errors import InputError
-from .._node import Fate, Node
-from .._options import number
-from .._problem import Problem
-from .._trace import Trace
+from .._results.trace import Trace
 from ._axes import given_or_new
 from ._curves import spans_decades
 

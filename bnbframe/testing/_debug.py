@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from typing import Any, final
 
-from .._bounder import Bound, LowerBounder
-from .._bounders import Combined, ask
-from .._contracts import checked_objective, clearly_above, name_of
+from .._core.bounder import Bound, LowerBounder
+from .._core.contracts import checked_objective, clearly_above, name_of
+from .._core.node import Fate, Node
+from .._core.problem import Problem
 from .._errors import ContractError, InputError
-from .._node import Fate, Node
-from .._observer import Observer
-from .._problem import Problem
+from .._results.observer import Observer
+from .._strategies.bounders import Combined, ask
 from ._sample import Contains, membership, point_of
 
 

@@ -7,20 +7,20 @@ from typing import Any
 
 import attrs
 
-from .._bounder import LowerBounder
-from .._box import Box, Floats
-from .._brancher import Brancher
-from .._contracts import checked_objective, name_of
+from .._core.arguments import require_instance
+from .._core.bounder import LowerBounder
+from .._core.box import Box, Floats
+from .._core.brancher import Brancher
+from .._core.contracts import checked_objective, name_of
+from .._core.incumbent import Incumbent
+from .._core.node import Node
+from .._core.open_nodes import OpenNodes
+from .._core.problem import Problem
+from .._core.selector import NodeSelector
 from .._errors import ContractError
-from .._incumbent import Incumbent
-from .._node import Node
-from .._open_nodes import OpenNodes
-from .._parts import require_instance
-from .._problem import Problem
-from .._result import same_point
-from .._selector import NodeSelector
+from .._results.result import same_point
 from .._solve import solve
-from .._wrapper import IncumbentWrapper
+from .._strategies.wrapper import IncumbentWrapper
 
 _NODES = 150
 

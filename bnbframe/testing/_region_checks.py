@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._bounder import Bound, LowerBounder
-from .._bounders import ask
-from .._box import Box, Floats
-from .._brancher import Brancher
-from .._contracts import checked_bounds, clearly_above, invalid_bound, name_of
+from .._core.arguments import require_instance
+from .._core.bounder import Bound, LowerBounder
+from .._core.box import Box, Floats
+from .._core.brancher import Brancher
+from .._core.contracts import checked_bounds, clearly_above, invalid_bound, name_of
+from .._core.problem import Problem
+from .._core.types import Point, Region
 from .._errors import ContractError, InputError
-from .._parts import choose_parts, require_instance
-from .._problem import Problem
-from .._types import Point, Region
+from .._search.parts import choose_parts
+from .._strategies.bounders import ask
 from ._sample import Contains, Sample, Visit
 
 _REGIONS = 120

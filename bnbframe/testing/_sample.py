@@ -8,14 +8,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from .._bounder import Bound
-from .._bounders import ask
-from .._box import Box
-from .._contracts import checked_objective
+from .._core.bounder import Bound
+from .._core.box import Box
+from .._core.contracts import checked_objective
+from .._core.node import Node
 from .._errors import InputError
-from .._incumbents import as_point
-from .._node import Node
-from .._parts import Parts
+from .._search.parts import Parts
+from .._strategies.bounders import ask
+from .._strategies.incumbents import as_point
 
 Contains = Callable[[Any, Any], bool]
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._box import Box, Floats
+from .._core.box import Box, Floats
 from .._errors import InputError
 from ..files import require
 

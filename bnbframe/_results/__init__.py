@@ -1,0 +1,1 @@
+"""What a search reports: its result, its statistics, and the events that observers see."""

@@ -1,0 +1,1 @@
+"""What surrounds a search: limits, interruptions, progress, checkpoints and workers."""

@@ -1,0 +1,136 @@
+"""Saves a search to a file, and resumes it from there."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from time import perf_counter
+from typing import Any, Generic
+
+import attrs
+
+from .._core import contracts
+from .._core.node import Node, Row, row_of
+from .._core.types import Point, Region
+from .._errors import ContractError, InputError
+from .._results.codec import Codec, canonical, digest_of
+from .._results.stats import Tally
+from .._search.loop import Search
+from .._search.tree import Remains
+from ..files import check_output, open_output
+from .identity import Identity
+
+_FORMAT, _VERSION = "bnbframe checkpoint", 1
+_SEARCH_PER_SAVE = 10  # search at least this many times as long as the last save took
+
+
+class Checkpoint(Generic[Region, Point]):
+    """The file of one search. Call `resume` first, whether or not the file exists."""
+
+    def __init__(self, path: object, interval: float, search: Search[Region, Point]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
+        self._path, self._interval, self._search = check_output(path), interval, search
+        self._due = 0.0  # at once, so that a region or a point that cannot be saved fails early
+        self._holds_search = False
+
+    def resume(self) -> float:
+        """Load the file into the started search, if there is one. Returns the seconds that it had run."""
+        self._codec = Codec(self._search.parts.problem.checkpoint_types())
+        self._identity = Identity(self._search.parts, self._codec)
+        if not self._path.exists():
+            return 0.0
+        started, state = perf_counter(), self._read()
+        try:
+            difference = self._identity.difference(state["problem"], state["solutions"])
+            if difference is None:
+                self._restore(state)
+                self._schedule_next(started)
+                return float(state["seconds"])
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise self._refusal(f"does not fit this problem ({error!r})") from error
+        raise self._refusal(f"is of a different problem: {difference}")
+
+    def is_due(self) -> bool:
+        return perf_counter() >= self._due
+
+    def save(self, seconds: float) -> None:
+        if not self._search.tree.planted:
+            return
+        started = perf_counter()
+        state = canonical(self._describe(seconds))
+        head = {"format": _FORMAT, "version": _VERSION, "sha256": hashlib.sha256(state).hexdigest()}
+        with open_output(self._path) as file:  # in pieces, so that a million nodes become text only once
+            file.writelines([canonical(head).removesuffix(b"}"), b',"search":', state, b"}\n"])
+        self._schedule_next(started)
+
+    def set_aside(self, error: ContractError) -> None:
+        """Keep a mended search from resuming on what the broken part proved, which may be false."""
+        if self._holds_search:
+            with suppress(OSError):
+                kept = self._path.replace(f"{self._path}.suspect")
+                error.add_note(f"The checkpoint rests on the same part, so it was moved to {kept}.")
+
+    def _schedule_next(self, started: float) -> None:
+        """Note that the file holds this search, after a save or a load that began at `started`."""
+        self._holds_search, now = True, perf_counter()
+        self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
+
+    def _describe(self, seconds: float) -> dict[str, Any]:
+        search, encode = self._search, self._codec.encode
+        remains = search.tree.remains
+        point, value = search.leader.best
+        solutions = [] if point is None else [(point, value)]
+        solutions += [kept for kept in search.parts.incumbent.solutions if kept[0] is not point]
+        return {
+            "problem": self._identity.describe(),
+            "seconds": seconds,
+            "counts": attrs.asdict(search.tally),
+            "solutions": [[encode(point), encode(value)] for point, value in solutions],
+            # Bounders need not look at or above the cutoff, so no more than it is proved.
+            "closed": encode(min(remains.closed, search.leader.cutoff)),
+            "unsplittable": None if remains.stuck is None else self._encode(remains.stuck),
+            "open": [self._encode(node) for node in search.tree.unfinished()],
+        }
+
+    def _read(self) -> dict[str, Any]:
+        # Not `load_json`, whose size limit suits inputs and not millions of nodes.
+        try:
+            document = json.loads(self._path.read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot read the checkpoint {self._path}: {error.strerror}.") from error
+        except (ValueError, RecursionError) as error:
+            raise self._refusal("is truncated, damaged or not a checkpoint") from error
+        if not isinstance(document, dict) or document.get("format") != _FORMAT:
+            raise self._refusal("is not a checkpoint")
+        if (version := document.get("version")) != _VERSION:
+            raise self._refusal(f"has version {version!r}, and this bnbframe reads version {_VERSION}")
+        state = document.get("search")
+        if not isinstance(state, dict) or document.get("sha256") != digest_of(state):
+            raise self._refusal("is damaged: its checksum does not match")
+        return state
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(
+            f"Cannot resume from the checkpoint: {self._path} {reason}. "
+            "It was left as it is. Give another path, or delete it to start again."
+        )
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        search, decode = self._search, self._codec.decode
+        points = [decode(point) for point, _ in state["solutions"]]
+        stuck = state["unsplittable"]
+        search.absorb(
+            [(point, contracts.checked_objective(search.parts.problem, point)) for point in points],
+            map(self._decode, state["open"]),
+            Remains(decode(state["closed"]), None if stuck is None else Node(*self._decode(stuck))),
+            Tally(**state["counts"]),
+        )
+        search.tree.planted = True
+
+    def _encode(self, node: Node[Region]) -> list[Any]:
+        return [self._codec.encode(field) for field in row_of(node)]
+
+    def _decode(self, fields: list[Any]) -> Row[Region]:
+        region, bound, depth, hint, estimate, value = map(self._codec.decode, fields)
+        return region, bound, depth, hint, estimate, value

@@ -1,0 +1,89 @@
+"""Drives a search from start to result: limits, history, checkpoints and interruptions."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from time import perf_counter
+from typing import Generic
+
+from .._core.types import Point, Region
+from .._errors import ContractError
+from .._results.result import Result, Status
+from .._results.stats import Snapshot
+from .._search.loop import Search
+from .._search.verdict import conclude
+from .checkpoint import Checkpoint
+from .interrupts import is_interruption, sigterm_deferred
+from .limits import Limits
+
+_HISTORY_GROWTH = 0.05
+_LONGEST_PAUSE = 0.1
+
+
+class Run(Generic[Region, Point]):
+    """One call of `solve`."""
+
+    def __init__(
+        self, search: Search[Region, Point], limits: Limits, checkpoint: Checkpoint[Region, Point] | None
+    ) -> None:
+        self._search, self._limits, self._checkpoint = search, limits, checkpoint
+        self._started = perf_counter()
+        self._history: list[Snapshot] = []
+
+    def complete(self, advance: Callable[[float], None]) -> Result[Point]:
+        """Call `advance(seconds)` until the search ends, and say how it ended."""
+        with nullcontext() if self._checkpoint is None else sigterm_deferred():
+            try:
+                self._begin()
+                return self._finish(self._drive(advance))
+            except BaseException as error:
+                if isinstance(error, ContractError) and self._checkpoint is not None:
+                    self._checkpoint.set_aside(error)
+                if not is_interruption(error):
+                    raise
+            self._search.leader.recover()
+            return self._finish(Status.INTERRUPTED)
+
+    def _begin(self) -> None:
+        self._search.start()
+        if self._checkpoint is not None:
+            self._started -= self._checkpoint.resume()
+            self._limits.last_node += self._search.tally.nodes
+        if not self._search.tree.planted:
+            self._search.plant()
+
+    def _drive(self, advance: Callable[[float], None]) -> Status | None:
+        search, tree = self._search, self._search.tree
+        while True:
+            self._report()
+            exhausted = not (tree.open or tree.taken)
+            if exhausted and not search.closed_too_early():
+                return None
+            if stop := self._limits.reached(search):
+                return stop
+            if exhausted:
+                search.plant()
+            else:
+                advance(0.0 if search.events.watch_steps else self._pause())
+
+    def _report(self) -> None:
+        now = self._search.snapshot(self._seconds())
+        last = self._history[-1] if self._history else None
+        if last is None or now.value < last.value or now.nodes >= last.nodes * (1 + _HISTORY_GROWTH) + 1:
+            self._history.append(now)
+        self._search.events.progressed(now)
+        if self._checkpoint is not None and self._checkpoint.is_due():
+            self._checkpoint.save(self._seconds())
+
+    def _finish(self, stop: Status | None) -> Result[Point]:
+        result = conclude(self._search, stop, self._seconds(), self._history)
+        if self._checkpoint is not None:
+            self._checkpoint.save(self._seconds())
+        self._search.events.finished(result)
+        return result
+
+    def _pause(self) -> float:
+        """How long the search may run before it is looked at again."""
+        return min(_HISTORY_GROWTH * self._seconds(), _LONGEST_PAUSE)
+
+    def _seconds(self) -> float:
+        return perf_counter() - self._started

@@ -1,0 +1,180 @@
+"""One search on many workers.
+
+The caller keeps the tree. It lends a worker some open nodes and the incumbent's solutions for a slice
+of time, and counts those nodes as open until the worker's report is stored. So a worker that dies or
+raises loses no subtree.
+"""
+
+from __future__ import annotations
+
+import math
+import pickle
+import queue
+from concurrent import futures
+from time import perf_counter
+from typing import Generic
+
+import attrs
+
+from .._core.node import Node, Row, row_of
+from .._core.types import Point, Region
+from .._errors import InputError
+from .._results.stats import Tally
+from .._search.events import Events
+from .._search.loop import Search
+from .._search.parts import Parts
+from .._search.tree import Remains
+from .executors import count_slots, private_copy, standard_executor
+from .limits import Limits
+from .options import Executor
+
+# Short slices share new points and spread the work sooner; long ones send fewer messages.
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 2.0
+_SLICE_PER_SECOND_RUN = 0.1
+_POLL_SECONDS = 0.05
+_RECOUNT_SECONDS = 5.0
+
+
+@attrs.frozen
+class Report(Generic[Region, Point]):
+    """What became of the nodes of a loan."""
+
+    rows: list[Row[Region]]
+    solutions: list[tuple[Point, float]]
+    remains: Remains[Region]
+    tally: Tally
+
+
+@attrs.frozen(eq=False, repr=False)
+class Loan(Generic[Region, Point]):
+    """Subtrees to search for at most `seconds` and `max_nodes`. A worker calls it."""
+
+    parts: Parts[Region, Point]
+    rtol: float
+    atol: float | None
+    batch_size: int
+    rows: list[Row[Region]]
+    solutions: list[tuple[Point, float]]
+    seconds: float
+    max_nodes: float
+
+    def __call__(self) -> Report[Region, Point]:
+        search = Search(_private_parts(self.parts), self.rtol, self.atol, Events())
+        search.start()
+        search.absorb(self.solutions, self.rows, Remains(), Tally())
+        limits = Limits(self.max_nodes, perf_counter() + self.seconds, -math.inf)
+        while search.tree.open:
+            limits.advance(search, self.batch_size, math.inf)
+            if limits.reached(search):
+                break
+        tree, solutions = search.tree, list(search.parts.incumbent.solutions)
+        return Report([*map(row_of, tree.open)], solutions, tree.remains, search.tally)
+
+
+class Workers(Generic[Region, Point]):
+    """Steps a search by lending its open nodes to an executor."""
+
+    def __init__(
+        self, executor: Executor, search: Search[Region, Point], limits: Limits, batch_size: int
+    ) -> None:
+        self._given, self._executor = executor, standard_executor(executor)
+        self._search, self._limits, self._batch_size = search, limits, batch_size
+        # A copy, because executors pickle in the background while the search changes its own parts.
+        self._parts = _private_parts(search.parts)
+        if isinstance(executor, futures.ProcessPoolExecutor):
+            _require_picklable(self._parts)
+        # The nodes of each loan that is out, and how many it may branch.
+        self._loans: dict[futures.Future[Report[Region, Point]], tuple[list[Node[Region]], float]] = {}
+        # Unlike `futures.wait`, this holds no lock that Ctrl-C could leave taken.
+        self._done: queue.SimpleQueue[futures.Future[Report[Region, Point]]] = queue.SimpleQueue()
+        self._started = perf_counter()
+        self._slots, self._counted = count_slots(executor), self._started
+        self._loan_size = 1
+
+    def advance(self, pause: float) -> None:
+        """Give every worker something to do, and store a report if one comes within `pause` seconds."""
+        if not self._loans and len(self._search.tree.open) < 2:
+            self._limits.advance(self._search, self._batch_size, 0.0)
+            return
+        if perf_counter() - self._counted > _RECOUNT_SECONDS:
+            self._slots, self._counted = count_slots(self._given), perf_counter()
+        self._lend_all()
+        timeout = min(max(pause, _POLL_SECONDS), max(self._limits.deadline - perf_counter(), 0))
+        try:
+            future = self._done.get(timeout=timeout)
+        except queue.Empty:
+            return
+        self._settle(self._loans.pop(future)[0], future.result())
+
+    def close(self) -> None:
+        """Give up the loans that are out. Those that have started end with their slice."""
+        for future in self._loans:
+            future.cancel()
+
+    def _lend_all(self) -> None:
+        tree = self._search.tree
+        # One loan more than there are slots waits in line, so no worker idles while a report is stored.
+        while tree.open and (wanted := self._slots + 1 - len(self._loans)) > 0:
+            max_nodes = self._spare_nodes()
+            if max_nodes < 1:
+                return
+            count = min(self._loan_size, math.ceil(len(tree.open) / wanted))
+            self._lend(count, max_nodes if math.isinf(max_nodes) else math.ceil(max_nodes / wanted))
+
+    def _spare_nodes(self) -> float:
+        if math.isinf(self._limits.last_node):
+            return math.inf
+        promised = sum(max_nodes for _, max_nodes in self._loans.values())
+        return self._limits.last_node - self._search.tally.nodes - promised
+
+    def _lend(self, count: int, max_nodes: float) -> None:
+        search, leader = self._search, self._search.leader
+        nodes = [search.select() for _ in range(count)]
+        solutions = list(search.parts.incumbent.solutions)
+        loan = Loan(
+            self._parts,
+            leader.rtol,
+            leader.atol,
+            self._batch_size,
+            [*map(row_of, nodes)],
+            solutions,
+            self._slice(),
+            max_nodes,
+        )
+        future = self._executor.submit(loan)
+        self._loans[future] = nodes, max_nodes
+        future.add_done_callback(self._done.put)
+
+    def _slice(self) -> float:
+        now = perf_counter()
+        if not self._search.tree.open:  # others may be waiting for what this loan brings back
+            return _SHORTEST_SLICE
+        seconds = min(_SLICE_PER_SECOND_RUN * (now - self._started), (self._limits.deadline - now) / 3)
+        return min(max(seconds, _SHORTEST_SLICE), _LONGEST_SLICE)
+
+    def _settle(self, lent: list[Node[Region]], report: Report[Region, Point]) -> None:
+        self._search.absorb(report.solutions, report.rows, report.remains, report.tally)
+        for node in lent:
+            del self._search.tree.taken[node.number]
+        # Aim at loans that just fill their slice: neither many messages, nor many nodes sent back.
+        self._loan_size = max(len(lent) // 2 if report.rows else len(lent) * 2, 1)
+
+
+def _private_parts(parts: Parts[Region, Point]) -> Parts[Region, Point]:
+    copied = private_copy(parts)
+    if copied is parts:
+        copied = Parts(*map(private_copy, attrs.astuple(parts, recurse=False)))
+    if copied.incumbent is parts.incumbent:
+        raise InputError(f"Each worker needs its own incumbent, but {parts.incumbent!r} cannot be copied.")
+    return copied
+
+
+def _require_picklable(parts: Parts[Region, Point]) -> None:
+    for name, part in attrs.asdict(parts, recurse=False).items():
+        try:
+            pickle.dumps(part)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"The {name} cannot be sent to another process ({error}). Define its classes and functions "
+                "at the top level of a module, or use a Dask client."
+            ) from error

@@ -1,0 +1,1 @@
+"""The ready bounders, branchers, selectors and incumbents."""
