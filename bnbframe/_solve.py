@@ -15,10 +15,10 @@ from ._core.types import Point, Region
 from ._results.observer import Observer
 from ._results.result import Result
 from ._run.checkpoint import Checkpoint
-from ._run.driver import Run
 from ._run.limits import Limits
 from ._run.options import Executor
 from ._run.progress import reporters
+from ._run.run import Run
 from ._search.events import Events
 from ._search.loop import Search
 from ._search.parts import checked_observers, choose_parts, exclusive
@@ -115,7 +115,7 @@ def solve(
         if executor is None:
             return run.complete(partial(limits.advance, search, batch_size))
 
-        from ._run.workers import Workers  # loads concurrent.futures and multiprocessing
+        from ._run.workers import Workers  # This loads concurrent.futures and multiprocessing.
 
         with closing(Workers(executor, search, limits, batch_size)) as workers:
             return run.complete(workers.advance)

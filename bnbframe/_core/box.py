@@ -111,7 +111,7 @@ def _middle(low: float, high: float) -> float:
 
 
 def _rows(corners: list[tuple[float, ...]]) -> Floats:
-    # Quicker than np.array, which must first discover the shape.
+    # This is quicker than np.array, which must first discover the shape.
     return np.fromiter(chain.from_iterable(corners), float).reshape(len(corners), len(corners[0]))
 
 

@@ -20,7 +20,7 @@ class OpenNodes(Generic[Region]):
     """
 
     def __init__(self) -> None:
-        # Each change to the dictionary is atomic, so it is right even if Ctrl-C tears a heap.
+        # The dictionary changes atomically, so it is right even if Ctrl-C leaves a heap half changed.
         self._by_number: OrderedDict[int, Node[Region]] = OrderedDict()
         self._by_bound: list[tuple[float, int]] = []
         self._worst_first = _in_order(self._by_number, lambda node: -node.bound)
@@ -53,20 +53,25 @@ class OpenNodes(Generic[Region]):
         """Yield, each time, the node that then has the least `key`, which is called once per node."""
         return _in_order(self._by_number, key)
 
-    # For the tree alone: a selector that removed a node would lose its subtree, and the proof with it.
 
-    def _add(self, node: Node[Region]) -> None:
+class OpenNodesOwner(Generic[Region]):
+    """The tree's own access to the open nodes. Selectors get only the `view`.
+
+    A selector that removed a node would lose its subtree, and the proof with it. The tree removes one by
+    deleting it from `by_number`.
+    """
+
+    def __init__(self) -> None:
+        self.view: OpenNodes[Region] = OpenNodes()
+        self.by_number, self._by_bound = self.view._by_number, self.view._by_bound
+
+    def add(self, node: Node[Region]) -> None:
         """Open `node`, whose number must be above all earlier ones."""
-        heap, nodes = self._by_bound, self._by_number
+        heap, nodes = self._by_bound, self.by_number
         nodes[node.number] = node
         heappush(heap, (node.bound, node.number))
         if len(heap) > 2 * len(nodes) + _SLACK:
-            _sweep(heap, nodes)
-
-    def _remove(self, node: Node[Region]) -> None:
-        """Take out `node`; a `KeyError` if it is not open, even if one with its number is."""
-        if self._by_number.pop(node.number) is not node:
-            raise KeyError(node.number)
+            _drop_stale_entries(heap, nodes)
 
 
 def _since(nodes: OrderedDict[int, Node[Region]], number: int) -> list[Node[Region]]:
@@ -88,12 +93,12 @@ def _in_order(
             heappush(heap, (key(node), node.number))
             unseen = node.number + 1
         if len(heap) > 2 * len(nodes) + _SLACK:
-            _sweep(heap, nodes)
+            _drop_stale_entries(heap, nodes)
         while heap[0][1] not in nodes:
             heappop(heap)
         yield nodes[heap[0][1]]
 
 
-def _sweep(heap: list[tuple[Any, int]], nodes: OrderedDict[int, Node[Region]]) -> None:
+def _drop_stale_entries(heap: list[tuple[Any, int]], nodes: OrderedDict[int, Node[Region]]) -> None:
     heap[:] = [entry for entry in heap if entry[1] in nodes]
     heapify(heap)

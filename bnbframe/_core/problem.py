@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Generic
 from .types import Point, Region
 
 if TYPE_CHECKING:
+    from .._results.result import Result
     from .bounder import LowerBounder
     from .brancher import Brancher
     from .incumbent import Incumbent
@@ -44,8 +45,15 @@ class Problem(ABC, Generic[Region, Point]):
         """Why `region`, the one with the weakest bound in an uncertified search, did not close."""
         return None
 
+    def review(self, result: Result[Point]) -> Result[Point]:
+        """Take a last look at the result, before observers and the caller get it.
+
+        A problem that cannot stand behind the bound returns a changed copy (`attrs.evolve`), or raises.
+        """
+        return result
+
     def fingerprint(self) -> str | None:
-        """A digest of the problem and its data; a checkpoint resumes only where it is the same."""
+        """A digest of the problem and its data. A checkpoint's bounds count only where it is the same."""
         return None
 
     def checkpoint_types(self) -> Iterable[type]:

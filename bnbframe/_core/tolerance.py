@@ -14,11 +14,11 @@ class Tolerance:
     rtol: float
     atol: float
 
-    def fate(self, cutoff: float, bound: float) -> Fate | None:
-        """How a node with this bound closes; None if it stays open. +inf always closes, and -inf never."""
+    def close_reason(self, cutoff: float, bound: float) -> Fate | None:
+        """Return why a node with this bound closes, or None. +inf always closes, and -inf never does."""
         if bound >= cutoff and bound > -inf:
             return INFEASIBLE if bound == inf else PRUNED
         return WITHIN_TOLERANCE if cutoff - bound <= self.atol + self.rtol * abs(bound) < inf else None
 
     def closes(self, value: float, bound: float) -> bool:
-        return self.fate(value, bound) is not None
+        return self.close_reason(value, bound) is not None

@@ -41,6 +41,8 @@ class Status(StrEnum):
     """An observer asked to stop."""
     INTERRUPTED = "interrupted"
     """Ctrl-C."""
+    UNPROVEN = "unproven"
+    """The search ended, but the problem withdrew its bound. The message says why."""
 
 
 def same_point(first: Any, second: Any) -> bool:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import warnings
 from contextlib import suppress
 from time import perf_counter
 from typing import Any, Generic
@@ -12,16 +13,17 @@ import attrs
 from .._core import contracts
 from .._core.node import Node, Row, row_of
 from .._core.types import Point, Region
-from .._errors import ContractError, InputError
+from .._errors import BnbWarning, ContractError, InputError
 from .._results.codec import Codec, canonical, digest_of
 from .._results.stats import Tally
 from .._search.loop import Search
-from .._search.tree import Remains
+from .._search.tree import ClosedNodes
 from ..files import check_output, open_output
 from .identity import Identity
 
+# A key that earlier readers can ignore needs no new version.
 _FORMAT, _VERSION = "bnbframe checkpoint", 1
-_SEARCH_PER_SAVE = 10  # search at least this many times as long as the last save took
+_SEARCH_PER_SAVE = 10  # The search runs at least this many times as long as the last save took.
 
 
 class Checkpoint(Generic[Region, Point]):
@@ -31,11 +33,11 @@ class Checkpoint(Generic[Region, Point]):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
         self._path, self._interval, self._search = check_output(path), interval, search
-        self._due = 0.0  # at once, so that a region or a point that cannot be saved fails early
+        self._due = 0.0  # The first save comes at once, so that what cannot be saved fails early.
         self._holds_search = False
 
     def resume(self) -> float:
-        """Load the file into the started search, if there is one. Returns the seconds that it had run."""
+        """Load the file into the started search, if there is one. Return the seconds that it had run."""
         self._codec = Codec(self._search.parts.problem.checkpoint_types())
         self._identity = Identity(self._search.parts, self._codec)
         if not self._path.exists():
@@ -43,24 +45,29 @@ class Checkpoint(Generic[Region, Point]):
         started, state = perf_counter(), self._read()
         try:
             difference = self._identity.difference(state["problem"], state["solutions"])
-            if difference is None:
-                self._restore(state)
-                self._schedule_next(started)
+            if difference is None or not difference.is_conclusive:
+                self._restore_points_and_counts(state)
+                if difference is None:
+                    self._restore_tree(state)
+                    self._schedule_next(started)
+                else:
+                    self._warn_of_new_proof(difference.description)
                 return float(state["seconds"])
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise self._refusal(f"does not fit this problem ({error!r})") from error
-        raise self._refusal(f"is of a different problem: {difference}")
+        raise self._refusal(f"is of a different problem: {difference.description}")
 
     def is_due(self) -> bool:
         return perf_counter() >= self._due
 
     def save(self, seconds: float) -> None:
-        if not self._search.tree.planted:
+        if not self._search.tree.has_root:
             return
         started = perf_counter()
         state = canonical(self._describe(seconds))
         head = {"format": _FORMAT, "version": _VERSION, "sha256": hashlib.sha256(state).hexdigest()}
-        with open_output(self._path) as file:  # in pieces, so that a million nodes become text only once
+        # The file is written in pieces, so that a million nodes become text only once.
+        with open_output(self._path) as file:
             file.writelines([canonical(head).removesuffix(b"}"), b',"search":', state, b"}\n"])
         self._schedule_next(started)
 
@@ -78,8 +85,8 @@ class Checkpoint(Generic[Region, Point]):
 
     def _describe(self, seconds: float) -> dict[str, Any]:
         search, encode = self._search, self._codec.encode
-        remains = search.tree.remains
-        point, value = search.leader.best
+        closed = search.tree.closed
+        point, value = search.incumbent.best
         solutions = [] if point is None else [(point, value)]
         solutions += [kept for kept in search.parts.incumbent.solutions if kept[0] is not point]
         return {
@@ -88,13 +95,13 @@ class Checkpoint(Generic[Region, Point]):
             "counts": attrs.asdict(search.tally),
             "solutions": [[encode(point), encode(value)] for point, value in solutions],
             # Bounders need not look at or above the cutoff, so no more than it is proved.
-            "closed": encode(min(remains.closed, search.leader.cutoff)),
-            "unsplittable": None if remains.stuck is None else self._encode(remains.stuck),
+            "closed": encode(min(closed.least_bound, search.incumbent.cutoff)),
+            "unsplittable": None if closed.unsplittable is None else self._encode(closed.unsplittable),
             "open": [self._encode(node) for node in search.tree.unfinished()],
         }
 
     def _read(self) -> dict[str, Any]:
-        # Not `load_json`, whose size limit suits inputs and not millions of nodes.
+        # The size limit of `load_json` suits inputs, and not millions of nodes.
         try:
             document = json.loads(self._path.read_bytes())
         except OSError as error:
@@ -116,17 +123,26 @@ class Checkpoint(Generic[Region, Point]):
             "It was left as it is. Give another path, or delete it to start again."
         )
 
-    def _restore(self, state: dict[str, Any]) -> None:
-        search, decode = self._search, self._codec.decode
-        points = [decode(point) for point, _ in state["solutions"]]
-        stuck = state["unsplittable"]
-        search.absorb(
-            [(point, contracts.checked_objective(search.parts.problem, point)) for point in points],
-            map(self._decode, state["open"]),
-            Remains(decode(state["closed"]), None if stuck is None else Node(*self._decode(stuck))),
-            Tally(**state["counts"]),
+    def _restore_points_and_counts(self, state: dict[str, Any]) -> None:
+        problem = self._search.parts.problem
+        points = [self._codec.decode(point) for point, _ in state["solutions"]]
+        solutions = [(point, contracts.checked_objective(problem, point)) for point in points]
+        self._search.merge(solutions, (), ClosedNodes(), Tally(**state["counts"]))
+
+    def _restore_tree(self, state: dict[str, Any]) -> None:
+        closed: ClosedNodes[Region] = ClosedNodes(self._codec.decode(state["closed"]))
+        if state["unsplittable"] is not None:
+            closed.add_unsplittable(Node(*self._decode(state["unsplittable"])))
+        self._search.merge((), map(self._decode, state["open"]), closed, Tally())
+        self._search.tree.has_root = True
+
+    def _warn_of_new_proof(self, cause: str) -> None:
+        warnings.warn(
+            f"The checkpoint {self._path} comes from another release of bnbframe or another machine, and "
+            f"{cause}. Its best points are kept, and the proof starts again.",
+            BnbWarning,
+            stacklevel=6,
         )
-        search.tree.planted = True
 
     def _encode(self, node: Node[Region]) -> list[Any]:
         return [self._codec.encode(field) for field in row_of(node)]

@@ -18,7 +18,7 @@ def is_interruption(error: BaseException | None) -> bool:
 def sigterm_deferred() -> Iterator[None]:
     """Let SIGTERM interrupt the block as Ctrl-C does, and end the program once the block has ended.
 
-    Not if the program handles SIGTERM itself, or if this is not the main thread.
+    Nothing changes if the program handles SIGTERM itself, or if this is not the main thread.
     """
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
@@ -28,7 +28,7 @@ def sigterm_deferred() -> Iterator[None]:
 
     def interrupt(number: int, frame: object) -> None:
         nonlocal received
-        if os.getpid() != owner:  # a worker forked meanwhile, which must still die when told to
+        if os.getpid() != owner:  # This is a worker that was forked meanwhile, and it must still end.
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
         elif not received:  # `timeout` sends two, and the second must not spoil the save

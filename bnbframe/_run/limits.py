@@ -28,10 +28,10 @@ class Limits:
         )
 
     def reached(self, search: Search[Any, Any]) -> Status | None:
-        value = search.leader.best[1]
+        value = search.incumbent.value
         if value <= self.target:
             return Status.UNBOUNDED if value == -math.inf else Status.TARGET
-        if search.events.stop:
+        if search.events.stopped_by:
             return Status.STOPPED
         if search.tally.nodes >= self.last_node:
             return Status.NODE_LIMIT

@@ -53,7 +53,7 @@ def _has_the_terminal() -> bool:
 def _on_terminal() -> bool:
     try:
         return sys.stderr.isatty()
-    except (AttributeError, ValueError):  # missing or closed
+    except (AttributeError, ValueError):  # Standard error is missing or closed.
         return False
 
 
@@ -94,7 +94,7 @@ class _Display(Observer[Any, Any]):
             console = Console(stderr=True)
             self._live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
             self._live.start()
-            console.show_cursor()  # a killed search would leave it hidden
+            console.show_cursor()  # A killed search would leave it hidden.
         self._live.update(Text(line, no_wrap=True, overflow="crop"), refresh=True)
 
 

@@ -1,7 +1,7 @@
 """One search on many workers.
 
-The caller keeps the tree. It lends a worker some open nodes and the incumbent's solutions for a slice
-of time, and counts those nodes as open until the worker's report is stored. So a worker that dies or
+The caller keeps the tree. It sends a worker a task: some open nodes, the incumbent's solutions and a slice
+of time. It counts those nodes as open until the worker's report is stored. So a worker that dies or
 raises loses no subtree.
 """
 
@@ -23,7 +23,7 @@ from .._results.stats import Tally
 from .._search.events import Events
 from .._search.loop import Search
 from .._search.parts import Parts
-from .._search.tree import Remains
+from .._search.tree import ClosedNodes
 from .executors import count_slots, private_copy, standard_executor
 from .limits import Limits
 from .options import Executor
@@ -37,16 +37,16 @@ _RECOUNT_SECONDS = 5.0
 
 @attrs.frozen
 class Report(Generic[Region, Point]):
-    """What became of the nodes of a loan."""
+    """What became of the nodes of a task."""
 
     rows: list[Row[Region]]
     solutions: list[tuple[Point, float]]
-    remains: Remains[Region]
+    closed: ClosedNodes[Region]
     tally: Tally
 
 
 @attrs.frozen(eq=False, repr=False)
-class Loan(Generic[Region, Point]):
+class Task(Generic[Region, Point]):
     """Subtrees to search for at most `seconds` and `max_nodes`. A worker calls it."""
 
     parts: Parts[Region, Point]
@@ -61,103 +61,104 @@ class Loan(Generic[Region, Point]):
     def __call__(self) -> Report[Region, Point]:
         search = Search(_private_parts(self.parts), self.rtol, self.atol, Events())
         search.start()
-        search.absorb(self.solutions, self.rows, Remains(), Tally())
+        search.merge(self.solutions, self.rows, ClosedNodes(), Tally())
         limits = Limits(self.max_nodes, perf_counter() + self.seconds, -math.inf)
-        while search.tree.open:
+        while search.tree.open.view:
             limits.advance(search, self.batch_size, math.inf)
             if limits.reached(search):
                 break
         tree, solutions = search.tree, list(search.parts.incumbent.solutions)
-        return Report([*map(row_of, tree.open)], solutions, tree.remains, search.tally)
+        return Report([*map(row_of, tree.open.view)], solutions, tree.closed, search.tally)
 
 
 class Workers(Generic[Region, Point]):
-    """Steps a search by lending its open nodes to an executor."""
+    """Steps a search by sending its open nodes to an executor."""
 
     def __init__(
         self, executor: Executor, search: Search[Region, Point], limits: Limits, batch_size: int
     ) -> None:
         self._given, self._executor = executor, standard_executor(executor)
         self._search, self._limits, self._batch_size = search, limits, batch_size
-        # A copy, because executors pickle in the background while the search changes its own parts.
+        # Tasks get a copy, because executors pickle in the background while the search changes its own parts.
         self._parts = _private_parts(search.parts)
         if isinstance(executor, futures.ProcessPoolExecutor):
             _require_picklable(self._parts)
-        # The nodes of each loan that is out, and how many it may branch.
-        self._loans: dict[futures.Future[Report[Region, Point]], tuple[list[Node[Region]], float]] = {}
+        # This holds the nodes of each pending task, and how many it may branch.
+        self._tasks: dict[futures.Future[Report[Region, Point]], tuple[list[Node[Region]], float]] = {}
         # Unlike `futures.wait`, this holds no lock that Ctrl-C could leave taken.
         self._done: queue.SimpleQueue[futures.Future[Report[Region, Point]]] = queue.SimpleQueue()
         self._started = perf_counter()
         self._slots, self._counted = count_slots(executor), self._started
-        self._loan_size = 1
+        self._task_size = 1
 
     def advance(self, pause: float) -> None:
         """Give every worker something to do, and store a report if one comes within `pause` seconds."""
-        if not self._loans and len(self._search.tree.open) < 2:
+        if not self._tasks and len(self._search.tree.open.view) < 2:
             self._limits.advance(self._search, self._batch_size, 0.0)
             return
         if perf_counter() - self._counted > _RECOUNT_SECONDS:
             self._slots, self._counted = count_slots(self._given), perf_counter()
-        self._lend_all()
+        self._submit_all()
         timeout = min(max(pause, _POLL_SECONDS), max(self._limits.deadline - perf_counter(), 0))
         try:
             future = self._done.get(timeout=timeout)
         except queue.Empty:
             return
-        self._settle(self._loans.pop(future)[0], future.result())
+        self._store(self._tasks.pop(future)[0], future.result())
 
     def close(self) -> None:
-        """Give up the loans that are out. Those that have started end with their slice."""
-        for future in self._loans:
+        """Cancel the pending tasks. Those that have started end with their slice."""
+        for future in self._tasks:
             future.cancel()
 
-    def _lend_all(self) -> None:
+    def _submit_all(self) -> None:
         tree = self._search.tree
-        # One loan more than there are slots waits in line, so no worker idles while a report is stored.
-        while tree.open and (wanted := self._slots + 1 - len(self._loans)) > 0:
+        # One task more than there are slots waits in line, so no worker idles while a report is stored.
+        while tree.open.view and (wanted := self._slots + 1 - len(self._tasks)) > 0:
             max_nodes = self._spare_nodes()
             if max_nodes < 1:
                 return
-            count = min(self._loan_size, math.ceil(len(tree.open) / wanted))
-            self._lend(count, max_nodes if math.isinf(max_nodes) else math.ceil(max_nodes / wanted))
+            count = min(self._task_size, math.ceil(len(tree.open.view) / wanted))
+            self._submit(count, max_nodes if math.isinf(max_nodes) else math.ceil(max_nodes / wanted))
 
     def _spare_nodes(self) -> float:
         if math.isinf(self._limits.last_node):
             return math.inf
-        promised = sum(max_nodes for _, max_nodes in self._loans.values())
-        return self._limits.last_node - self._search.tally.nodes - promised
+        assigned = sum(max_nodes for _, max_nodes in self._tasks.values())
+        return self._limits.last_node - self._search.tally.nodes - assigned
 
-    def _lend(self, count: int, max_nodes: float) -> None:
-        search, leader = self._search, self._search.leader
-        nodes = [search.select() for _ in range(count)]
+    def _submit(self, count: int, max_nodes: float) -> None:
+        search, incumbent = self._search, self._search.incumbent
+        search.timed.start_clock()
+        nodes = [search.timed.select() for _ in range(count)]
         solutions = list(search.parts.incumbent.solutions)
-        loan = Loan(
+        task = Task(
             self._parts,
-            leader.rtol,
-            leader.atol,
+            incumbent.rtol,
+            incumbent.atol,
             self._batch_size,
             [*map(row_of, nodes)],
             solutions,
             self._slice(),
             max_nodes,
         )
-        future = self._executor.submit(loan)
-        self._loans[future] = nodes, max_nodes
+        future = self._executor.submit(task)
+        self._tasks[future] = nodes, max_nodes
         future.add_done_callback(self._done.put)
 
     def _slice(self) -> float:
         now = perf_counter()
-        if not self._search.tree.open:  # others may be waiting for what this loan brings back
+        if not self._search.tree.open.view:  # Other workers may be waiting for what this task brings back.
             return _SHORTEST_SLICE
         seconds = min(_SLICE_PER_SECOND_RUN * (now - self._started), (self._limits.deadline - now) / 3)
         return min(max(seconds, _SHORTEST_SLICE), _LONGEST_SLICE)
 
-    def _settle(self, lent: list[Node[Region]], report: Report[Region, Point]) -> None:
-        self._search.absorb(report.solutions, report.rows, report.remains, report.tally)
-        for node in lent:
+    def _store(self, sent: list[Node[Region]], report: Report[Region, Point]) -> None:
+        self._search.merge(report.solutions, report.rows, report.closed, report.tally)
+        for node in sent:
             del self._search.tree.taken[node.number]
-        # Aim at loans that just fill their slice: neither many messages, nor many nodes sent back.
-        self._loan_size = max(len(lent) // 2 if report.rows else len(lent) * 2, 1)
+        # A task should just fill its slice, so that there are few messages and few nodes come back.
+        self._task_size = max(len(sent) // 2 if report.rows else len(sent) * 2, 1)
 
 
 def _private_parts(parts: Parts[Region, Point]) -> Parts[Region, Point]:

@@ -15,7 +15,7 @@ from .._results.stats import Snapshot
 class Events(Generic[Region, Point]):
     """The `observers` of a search, and its `reporters`, for whom progress now and then is enough.
 
-    `stop` is the name of the first that asked to stop, if any.
+    `stopped_by` is the name of the first that asked to stop, if any.
     """
 
     def __init__(
@@ -24,7 +24,7 @@ class Events(Generic[Region, Point]):
         reporters: Sequence[Observer[Region, Point]] = (),
     ) -> None:
         self._observers = [*reporters, *observers]
-        self.stop = ""
+        self.stopped_by = ""
         self.watch_nodes = _overridden(observers, "bounded") or _overridden(observers, "closed")
         self.watch_steps = _overridden(observers, "progressed")
 
@@ -50,8 +50,8 @@ class Events(Generic[Region, Point]):
 
     def _tell(self, event: str, *details: object) -> None:
         for observer in self._observers:
-            if getattr(observer, event)(*details) and not self.stop:
-                self.stop = type(observer).__name__
+            if getattr(observer, event)(*details) and not self.stopped_by:
+                self.stopped_by = type(observer).__name__
 
 
 def _overridden(observers: Sequence[object], event: str) -> bool:

@@ -14,7 +14,7 @@ from .events import Events
 from .parts import Parts
 
 
-class Leader(Generic[Region, Point]):
+class IncumbentState(Generic[Region, Point]):
     """Feeds the incumbent, and keeps a copy of its state that is cheap to read and survives Ctrl-C.
 
     Attributes
@@ -25,7 +25,7 @@ class Leader(Generic[Region, Point]):
         The least cutoff that the incumbent has had.
     tolerance
         The tolerances at the best value.
-    moved
+    changed
         Whether any of these changed since the open nodes were last pruned.
     """
 
@@ -38,23 +38,27 @@ class Leader(Generic[Region, Point]):
         self.best: tuple[Point | None, float] = None, math.inf
         self.cutoff = self._threshold = math.inf
         self.tolerance = Tolerance(rtol, atol or 0.0)
-        self.moved = False
+        self.changed = False
+
+    @property
+    def value(self) -> float:
+        return self.best[1]
 
     def start(self) -> None:
         problem, incumbent = self._parts.problem, self._parts.incumbent
         incumbent.start(problem)
         contracts.confirm_value(problem, incumbent, incumbent.point, incumbent.value)
         self._started = True
-        self._follow()
+        self._read_incumbent()
 
     def try_points(self, region: Region, bound: float, points: Iterable[Point] | None) -> float:
-        """The least objective at `points` of `region`, by default its candidates. Good ones are offered."""
+        """Offer the good `points` of `region`, by default its candidates, and return their least value."""
         problem = self._parts.problem
         least = math.inf
         for point in problem.candidates(region) if points is None else points:
             answer = problem.objective(point)
             if not (isinstance(answer, float) and (value := float(answer)) >= bound):
-                value = self._checked(answer, point, region, bound)
+                value = self._checked_value(answer, point, region, bound)
             if value < self._threshold:
                 # The caller may reuse its buffer for the next point.
                 self.offer(copy.copy(point) if isinstance(point, list | np.ndarray) else point, value)
@@ -64,25 +68,25 @@ class Leader(Generic[Region, Point]):
 
     def offer(self, point: Point, value: float) -> None:
         self._parts.incumbent.offer(self._parts.problem, point, value)
-        self._follow()
+        self._read_incumbent()
 
     def recover(self) -> None:
         """Pick up a point that the incumbent took just before an interruption, trusting only the point."""
         point = self._parts.incumbent.point if self._started else None
         if point is not None and point is not self.best[0]:
             value = contracts.checked_objective(self._parts.problem, point)
-            if value < self.best[1]:
-                self._lead_with(point, value)
+            if value < self.value:
+                self._set_best(point, value)
 
-    def _lead_with(self, point: Point, value: float) -> None:
+    def _set_best(self, point: Point, value: float) -> None:
         problem = self._parts.problem
-        # The old floor says nothing of the new point, even if Ctrl-C comes before the new floor.
+        # The old point's round-off must not outlast it, even if Ctrl-C comes before the new one is known.
         self.tolerance = Tolerance(self.rtol, self.atol or 0.0)
-        self.best, self.moved = (point, value), True
+        self.best, self.changed = (point, value), True
         if self.atol is None:
             self.tolerance = Tolerance(self.rtol, contracts.checked_round_off(problem, point, value))
 
-    def _checked(self, answer: object, point: Point, region: Region, bound: float) -> float:
+    def _checked_value(self, answer: object, point: Point, region: Region, bound: float) -> float:
         problem = self._parts.problem
         value = contracts.checked_value(problem, point, answer)
         if value < bound and contracts.clearly_above(bound, problem, point, value, self.atol):
@@ -90,12 +94,12 @@ class Leader(Generic[Region, Point]):
             raise contracts.invalid_bound(self._parts.bounder, bound, where, point, value)
         return value
 
-    def _follow(self) -> None:
+    def _read_incumbent(self) -> None:
         incumbent = self._parts.incumbent
         point, value, cutoff = incumbent.point, float(incumbent.value), float(incumbent.cutoff)
-        if point is not None and value < self.best[1]:
-            self._lead_with(point, value)
+        if point is not None and value < self.value:
+            self._set_best(point, value)
             self._events.improved(point, value)
-        self._threshold = max(incumbent.threshold, self.best[1])
+        self._threshold = max(incumbent.threshold, self.value)
         if cutoff < self.cutoff:
-            self.cutoff, self.moved = cutoff, True
+            self.cutoff, self.changed = cutoff, True

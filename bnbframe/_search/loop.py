@@ -1,29 +1,35 @@
 """Branch and bound itself. Limits, progress, checkpoints and workers are the callers' business.
 
-This runs for every node, so its checks are comparisons in place, and `_contracts` words the errors.
+The paper's Algorithm 1 reads, in the names of this file:
+
+1. Bound the root, try its points, and open it (`add_root`).
+2. Select an open node and split it (`_branch`).
+3. Bound the children (`TimedParts.bound`).
+4. Try points in each child, open those that may hold a better one, and close the parent (`_replace`).
+5. Close the open nodes that a new best point rules out (`_prune`).
+6. Go back to 2 while a node is open (`advance`).
+
+The one addition is that step 2 may split several nodes, so that their children are bounded as one batch.
 """
 
-from collections.abc import Iterable, Iterator
-from time import perf_counter
-from typing import Any, Generic
+from collections.abc import Iterable
+from typing import Generic
 
-from .._core import contracts
-from .._core.bounder import Bound
 from .._core.brancher import Brancher
 from .._core.node import BRANCHED, UNSPLITTABLE, Node, Row
 from .._core.types import Point, Region
 from .._results.stats import Snapshot, Tally
 from .events import Events
-from .incumbent_state import Leader
+from .incumbent_state import IncumbentState
 from .parts import Parts
-from .tree import Remains, Tree
+from .timed_parts import Bounded, TimedParts
+from .tree import ClosedNodes, Tree
 
-_NOTHING: Bound[Any, Any] = Bound(0.0)  # what is learnt from a bare number
-_Family = tuple[Node[Region], tuple[Region, ...]]
+_Split = tuple[Node[Region], tuple[Region, ...]]  # a node and the regions of its children
 
 
 class Search(Generic[Region, Point]):
-    """One search: `start`, `plant` the root, then `advance` while there are open nodes."""
+    """One search: `start`, `add_root`, and then `advance` while there are open nodes."""
 
     def __init__(
         self, parts: Parts[Region, Point], rtol: float, atol: float | None, events: Events[Region, Point]
@@ -31,164 +37,135 @@ class Search(Generic[Region, Point]):
         self.parts, self.events = parts, events
         self.tally = Tally()
         self.tree: Tree[Region] = Tree(self.tally, events)
-        self.leader = Leader(parts, rtol, atol, events)
-        self._learns = type(parts.brancher).learn is not Brancher.learn
-        self._unwatched = not (self._learns or events.watch_nodes)
-        self._planted_with: tuple[float, float] | None = None
-        self._now = perf_counter()
+        self.incumbent = IncumbentState(parts, rtol, atol, events)
+        self.timed = TimedParts(parts, self.tree, self.tally)
+        self._brancher_learns = type(parts.brancher).learn is not Brancher.learn
+        self._needs_closed_nodes = self._brancher_learns or events.watch_nodes
+        self._incumbent_at_root: tuple[float, float] | None = None
 
     def start(self) -> None:
         """Make every part forget its earlier searches."""
         parts = self.parts
         self.events.start(parts.problem, parts.bounder)
         parts.brancher.start(parts.problem, parts.bounder)
-        self.leader.start()
-        self._selection = iter(parts.selector.select(self.tree.open))
+        self.incumbent.start()
+        self.timed.start_selector()
+
+    def add_root(self) -> None:
+        """Bound the root and open it."""
+        root, cutoff = self.parts.problem.root(), self.incumbent.cutoff
+        self.tree.restart()
+        self._incumbent_at_root = self.incumbent.value, cutoff
+        self.timed.start_clock()
+        self._add_node(None, root, self.timed.bound([root], cutoff)[0], cutoff)
+        self.timed.end_step()
+        self.tree.has_root, self.incumbent.changed = True, False
 
     def advance(self, batch_size: int, last_node: float, deadline: float) -> None:
-        """Take one step, and then more until a limit is reached or there is news for the caller."""
-        tree, leader = self.tree, self.leader
-        self._now = perf_counter()
+        """Take one step, and then more until a limit is reached or the incumbent changes."""
+        timed, incumbent, open_nodes = self.timed, self.incumbent, self.tree.open.by_number
+        timed.start_clock()
         while True:
-            families, regions = self._branch(batch_size, last_node)  # select open nodes, and split them
-            cutoff = leader.cutoff
-            bounds = self._bound(regions, cutoff)  # bound their children
-            self._replace(families, bounds, cutoff)  # try points in these; open those that may hold better
-            if leader.moved:
-                return self._prune()  # close what the new incumbent rules out
-            if not tree.open or self.tally.nodes >= last_node or self._now >= deadline or self.events.stop:
+            splits, children = self._branch(batch_size, last_node)
+            cutoff = incumbent.cutoff
+            bounds = timed.bound(children, cutoff)
+            self._replace(splits, bounds, cutoff)
+            now = timed.end_step()
+            if incumbent.changed:
+                return self._prune()
+            if not open_nodes or self.tally.nodes >= last_node or now >= deadline or self.events.stopped_by:
                 return
 
-    def _branch(self, batch_size: int, last_node: float) -> tuple[list[_Family[Region]], list[Region]]:
-        """Split nodes until a batch is full. Returns each with its children, and all the children."""
-        parts, tally, now = self.parts, self.tally, self._now
-        families: list[_Family[Region]] = []
-        regions: list[Region] = []
+    def _branch(self, batch_size: int, last_node: float) -> tuple[list[_Split[Region]], list[Region]]:
+        """Split nodes until a batch is full. Return each with its children, and all the children."""
+        splits: list[_Split[Region]] = []
+        batch: list[Region] = []
         while True:
-            parent = self.select()
-            selected = perf_counter()
-            branches = parts.brancher.branch(parts.problem, parent)
-            children = () if branches is None else tuple(branches)
-            families.append((parent, children))
-            regions += children
-            tally.nodes += 1
-            tally.selector += selected - now
-            now = perf_counter()
-            tally.brancher += now - selected
-            if len(regions) >= batch_size or not children or tally.nodes >= last_node or not self.tree.open:
-                self._now = now
-                return families, regions
-
-    def select(self) -> Node[Region]:
-        """Take the open node that the selector wants next."""
-        node: Any = next(self._selection, None)
-        try:
-            return self.tree.take(node)
-        except (AttributeError, KeyError):
-            raise contracts.bad_selection(self.parts.selector, node) from None
-
-    def _bound(self, regions: list[Region], cutoff: float) -> Iterator[float | Bound[Region, Point]]:
-        parts, count = self.parts, len(regions)
-        bounds = [*parts.bounder.bound_batch(parts.problem, regions, cutoff)] if count else []
-        if len(bounds) != count:
-            raise contracts.miscounted(parts.bounder, len(bounds), count)
-        branched, self._now = self._now, perf_counter()
-        self.tally.bounder += self._now - branched
-        self.tally.bounds += count
-        return iter(bounds)
+            parent = self.timed.select()
+            children = self.timed.branch(parent)
+            splits.append((parent, children))
+            batch += children
+            is_full = len(batch) >= batch_size or self.tally.nodes >= last_node
+            if is_full or not children or not self.tree.open.by_number:
+                return splits, batch
 
     def _replace(
-        self, families: list[_Family[Region]], bounds: Iterator[float | Bound[Region, Point]], cutoff: float
+        self, splits: list[_Split[Region]], bounds: list[Bounded[Region, Point]], cutoff: float
     ) -> None:
         """Put the children in the place of each parent, which counts as open until they are stored."""
-        for parent, children in families:
+        in_order = iter(bounds)
+        for parent, children in splits:
             nodes = []
             for region in children:
-                nodes.append(self._admit(region, next(bounds), parent, cutoff))
-            if self._learns and nodes:
+                nodes.append(self._add_node(parent, region, next(in_order), cutoff))
+            if self._brancher_learns and nodes:
                 self.parts.brancher.learn(parent, [node for node in nodes if node is not None])
-            self.tree.retire(parent, BRANCHED if nodes else UNSPLITTABLE)
-        bounded, self._now = self._now, perf_counter()
-        self.tally.incumbent += self._now - bounded
+            self.tree.close(parent, BRANCHED if nodes else UNSPLITTABLE)
 
-    def _admit(
-        self, region: Region, found: float | Bound[Region, Point], parent: Node[Region] | None, cutoff: float
+    def _add_node(
+        self, parent: Node[Region] | None, region: Region, bounded: Bounded[Region, Point], cutoff: float
     ) -> Node[Region] | None:
         """Try the points of a region that was bounded against `cutoff`, and open or close it.
 
-        Returns its node, unless it closes at once and nobody would look.
+        Return its node. A region that closes at once gets none, unless a brancher or an observer wants it.
         """
-        tree, leader = self.tree, self.leader
-        learnt = found if type(found) is Bound else _NOTHING
-        answer = found if learnt is _NOTHING else learnt.value
-        if not isinstance(answer, float) or (bound := float(answer)) != bound:
-            bound = contracts.checked_bound(self.parts.bounder, region, answer)
+        tree, incumbent = self.tree, self.incumbent
+        bound, details = bounded
         inherited = tree.root_bound if parent is None else parent.bound
         if bound < inherited:
             bound = inherited
         kept = region
-        if learnt.region is not None:
-            tree.remains.close(cutoff)  # all that is known of the part cut away
-            kept = learnt.region
+        if details.region is not None:
+            tree.closed.add_bound(cutoff)  # This is all that is known of the part that was cut away.
+            kept = details.region
 
-        value = leader.try_points(kept, bound, learnt.points)
-        fate = leader.tolerance.fate(leader.cutoff, bound)
-        if fate is not None and self._unwatched:
-            tree.discard(bound, fate)
+        value = incumbent.try_points(kept, bound, details.points)
+        reason = incumbent.tolerance.close_reason(incumbent.cutoff, bound)
+        if reason is not None and not self._needs_closed_nodes:
+            tree.discard(bound, reason)
             return None
-        node = tree.sprout(parent, kept, bound, learnt, value)
+        node = tree.new_node(parent, kept, bound, details, value)
         if self.events.watch_nodes:
             self.events.bounded(node, region)
-        if fate is None:
-            tree.store(node)
+        if reason is None:
+            tree.open.add(node)
         else:
-            tree.retire(node, fate)
+            tree.close(node, reason)
         return node
 
     def _prune(self) -> None:
-        """Close the open nodes that the incumbent has caught up with."""
-        tree, leader = self.tree, self.leader
-        leader.moved = False
-        while tree.open and (fate := leader.tolerance.fate(leader.cutoff, tree.open.worst().bound)):
-            tree.retire(tree.take(tree.open.worst()), fate)
-
-    def plant(self) -> None:
-        """Bound the root and open it."""
-        root, cutoff = self.parts.problem.root(), self.leader.cutoff
-        self.tree.uproot()
-        self._planted_with = self.leader.best[1], cutoff
-        self._now = perf_counter()
-        self._admit(root, next(self._bound([root], cutoff)), None, cutoff)
-        self.tally.incumbent += perf_counter() - self._now
-        self.tree.planted, self.leader.moved = True, False
+        """Close the open nodes whose bounds are within the tolerance of the cutoff."""
+        tree, nodes, incumbent = self.tree, self.tree.open.view, self.incumbent
+        incumbent.changed = False
+        while nodes and (reason := incumbent.tolerance.close_reason(incumbent.cutoff, nodes.worst().bound)):
+            tree.close(tree.take(nodes.worst()), reason)
 
     def closed_too_early(self) -> bool:
-        """Whether nodes closed under a looser tolerance than today's, so the root must be planted again.
+        """Return whether nodes closed under a looser tolerance, so that the root must be added again.
 
         That happens if `round_off` falls faster than the value, or a checkpoint is asked for more.
         """
-        leader = self.leader
-        has_changed = self._planted_with != (leader.best[1], leader.cutoff)
-        return has_changed and not leader.tolerance.closes(leader.cutoff, self.tree.remains.closed)
+        incumbent = self.incumbent
+        has_changed = self._incumbent_at_root != (incumbent.value, incumbent.cutoff)
+        return has_changed and not incumbent.tolerance.closes(incumbent.cutoff, self.tree.closed.least_bound)
 
-    def absorb(
+    def merge(
         self,
         solutions: Iterable[tuple[Point, float]],
         rows: Iterable[Row[Region]],
-        remains: Remains[Region],
+        closed: ClosedNodes[Region],
         tally: Tally,
     ) -> None:
         """Take over what a worker or an earlier run left."""
         for point, value in solutions:
-            self.leader.offer(point, value)
-        self.tree.remains.add(remains)
+            self.incumbent.offer(point, value)
+        self.tree.closed.merge(closed)
         self.tally.add(tally)
         for row in rows:
-            self.tree.adopt(row)
+            self.tree.add_row(row)
         self._prune()
 
     def snapshot(self, seconds: float) -> Snapshot:
-        tree, value = self.tree, self.leader.best[1]
-        bound = min(tree.bound(), value, self.leader.cutoff)
-        open_nodes = len(tree.open) + len(tree.taken)
-        return Snapshot(seconds, self.tally.nodes, self.tally.bounds, open_nodes, value, bound)
+        tree, value = self.tree, self.incumbent.value
+        bound = min(tree.bound(), value, self.incumbent.cutoff)
+        return Snapshot(seconds, self.tally.nodes, self.tally.bounds, tree.count_unfinished(), value, bound)

@@ -42,16 +42,16 @@ def conclude(
     search: Search[Region, Point], stop: Status | None, seconds: float, history: Sequence[Snapshot]
 ) -> Result[Point]:
     """The result of a search that ran out of nodes, or else stopped for the reason `stop`."""
-    tree, leader, tally = search.tree, search.leader, search.tally
-    point, value = leader.best
+    tree, incumbent, tally = search.tree, search.incumbent, search.tally
+    point, value = incumbent.best
     unfinished = tree.unfinished()
     weakest = min(unfinished, key=lambda node: node.bound, default=None)
     leaves = tree.bound_with(math.inf if weakest is None else weakest.bound)
-    if contracts.clearly_above(leaves, search.parts.problem, point, value, leader.atol):
+    if contracts.clearly_above(leaves, search.parts.problem, point, value, incumbent.atol):
         raise contracts.invalid_bound(search.parts.bounder, leaves, "the whole problem", point, value)
 
-    bound = min(leaves, value, leader.cutoff)
-    tolerance = leader.tolerance
+    bound = min(leaves, value, incumbent.cutoff)
+    tolerance = incumbent.tolerance
     status = stop or _status_when_exhausted(search, bound, tolerance)
     result = Result(
         point=point,
@@ -68,30 +68,30 @@ def conclude(
     )
     if result.certified and stop is not Status.INTERRUPTED:
         contracts.confirm_value(search.parts.problem, search.parts.incumbent, point, value)
-    culprits = [node for node in (weakest, tree.remains.stuck) if node is not None]
-    return attrs.evolve(result, message=_explain(search, result, culprits))
+    unproved = [node for node in (weakest, tree.closed.unsplittable) if node is not None]
+    return attrs.evolve(result, message=_explain(search, result, unproved))
 
 
 def _status_when_exhausted(search: Search[Any, Any], bound: float, tolerance: Tolerance) -> Status:
-    leader = search.leader
-    value = leader.best[1]
+    incumbent = search.incumbent
+    value = incumbent.value
     if tolerance.closes(value, bound):
-        needs_floor = leader.atol is None and not Tolerance(tolerance.rtol, 0.0).closes(value, bound)
-        return Status.ROUND_OFF if needs_floor else Status.OPTIMAL
-    return Status.CUTOFF if tolerance.closes(leader.cutoff, bound) else Status.UNSPLITTABLE
+        needs_round_off = incumbent.atol is None and not Tolerance(tolerance.rtol, 0.0).closes(value, bound)
+        return Status.ROUND_OFF if needs_round_off else Status.OPTIMAL
+    return Status.CUTOFF if tolerance.closes(incumbent.cutoff, bound) else Status.UNSPLITTABLE
 
 
-def _explain(search: Search[Region, Point], result: Result[Point], culprits: list[Node[Region]]) -> str:
+def _explain(search: Search[Region, Point], result: Result[Point], unproved: list[Node[Region]]) -> str:
     reason = _REASONS[result.status].format(
-        gap=result.gap, cutoff=search.leader.cutoff, observer=search.events.stop
+        gap=result.gap, cutoff=search.incumbent.cutoff, observer=search.events.stopped_by
     )
     if result.certified and result.status not in (Status.OPTIMAL, Status.ROUND_OFF):
         return f"{reason} The best value is certified all the same."
     if result.certified or result.status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.CUTOFF):
         return reason
     sentences = [reason, _describe_gap(result)]
-    if culprits:
-        weakest = min(culprits, key=lambda node: node.bound)
+    if unproved:
+        weakest = min(unproved, key=lambda node: node.bound)
         sentences.append(search.parts.problem.diagnose(weakest.region) or "")
     return " ".join(filter(None, sentences))
 

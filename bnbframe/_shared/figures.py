@@ -30,7 +30,7 @@ def finish_figure(figure: Figure, title: str | None = None) -> Figure:
     """Open the frames at the top and, where no scale is drawn there, at the right. Add the user's title."""
     for axes in figure.axes:
         axes.spines["top"].set_visible(False)
-        axes.spines["right"].set_visible(axes.yaxis.get_label_position() == "right")
+        axes.spines["right"].set_visible(str(axes.yaxis.get_label_position()) == "right")
     if title:
         figure.suptitle(plot_text(title))
     return figure

@@ -51,7 +51,7 @@ class Polished(IncumbentWrapper[Region, Point]):
         is_best = value < self.inner.value
         self.inner.offer(problem, point, value)
         if is_best:
-            # A copy, because a polish that works in place would change the point just kept.
+            # A polish that works in place would change the point just kept, so it gets a copy.
             polished = problem.polish(copy.copy(point))
             polished_value = float(problem.objective(polished))
             if polished_value < value and not _left_the_box(problem.root(), point, polished):

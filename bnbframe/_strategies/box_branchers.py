@@ -69,7 +69,7 @@ class KWay(Brancher[Box, Any]):
             return ()
         side, children = sides[0], []
         for cut in np.linspace(rest.lower[side], rest.upper[side], int(self.pieces) + 1)[1:-1]:
-            if rest.lower[side] < cut < rest.upper[side]:  # on a tiny side, cuts round to the same number
+            if rest.lower[side] < cut < rest.upper[side]:  # On a tiny side, cuts round to the same number.
                 child, rest = rest.split(side, cut)
                 children.append(child)
         return [*children, rest] if children else rest.split(side)
@@ -127,5 +127,5 @@ def _measured(problem: Problem[Box, Any], box: Box, sides: list[int]) -> dict[in
             face = box.center
             face[side] = corner[side]
             value = checked_objective(problem, face)
-            changes[side] += 0.0 if value == middle else abs(value - middle)  # both may be infinite
+            changes[side] += 0.0 if value == middle else abs(value - middle)  # Both may be infinite.
     return changes

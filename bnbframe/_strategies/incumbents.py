@@ -1,12 +1,13 @@
 """Incumbents that start from what is already known, or keep more than one point."""
 
 import math
-from bisect import insort
-from collections.abc import Sequence
+import operator
+from collections.abc import Iterable, Sequence
 from typing import Any, final
 
 import attrs
 import numpy as np
+from sortedcontainers import SortedKeyList
 
 from .._core.box import Box
 from .._core.contracts import checked_objective
@@ -69,6 +70,10 @@ class KnownCutoff(IncumbentWrapper[Region, Point]):
         return min(self.limit, self.inner.cutoff)
 
 
+def _by_value(solutions: Iterable[tuple[Any, float]] = ()) -> SortedKeyList:
+    return SortedKeyList(solutions, key=operator.itemgetter(1))
+
+
 @final
 @attrs.define(eq=False)
 class Pool(Incumbent[Region, Point]):
@@ -87,20 +92,20 @@ class Pool(Incumbent[Region, Point]):
 
     size: int = attrs.field(validator=at_least(1, whole=True))
     min_distance: float = attrs.field(default=0.0, kw_only=True, validator=at_least(0))
-    _kept: list[tuple[Point, float]] = attrs.field(factory=list, init=False, repr=False)
+    _kept: SortedKeyList = attrs.field(factory=_by_value, init=False, repr=False)
 
     def start(self, problem: Problem[Region, Point]) -> None:
-        self._kept = []
+        self._kept = _by_value()
 
     def offer(self, problem: Problem[Region, Point], point: Point, value: float) -> None:
-        others = []
-        for solution in self._kept:
-            if not self._alike(point, solution[0]):
-                others.append(solution)
-            elif solution[1] <= value:
-                return
-        insort(others, (point, value), key=lambda solution: solution[1])
-        self._kept = others[: int(self.size)]
+        alike = [solution for solution in self._kept if self._alike(point, solution[0])]
+        if any(kept_value <= value for _, kept_value in alike):
+            return
+        # Points may be arrays, which `remove` cannot compare, so the list is filtered by identity.
+        if alike:
+            self._kept = _by_value(kept for kept in self._kept if all(kept is not old for old in alike))
+        self._kept.add((point, value))
+        del self._kept[int(self.size) :]
 
     @property
     def point(self) -> Point | None:

@@ -2,12 +2,11 @@
 
 import math
 import random
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from heapq import heappop, heappush
 from typing import Any, final
 
 import attrs
+from sortedcontainers import SortedKeyList
 
 from .._core.node import Node
 from .._core.open_nodes import OpenNodes
@@ -88,19 +87,14 @@ class CyclicBestFirst(NodeSelector[Any]):
     """The node with the least bound at each depth in turn, from the top of the tree to the bottom."""
 
     def select(self, nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
-        levels: defaultdict[int, list[tuple[float, int, Node[Any]]]] = defaultdict(list)
+        waiting = SortedKeyList(key=lambda node: (node.depth, node.bound, node.number))
         depth = -1
         for children in _arrivals(nodes):
-            for child in children:
-                heappush(levels[child.depth], (child.bound, child.number, child))
-            while True:
-                depth = depth + 1 if depth + 1 in levels else _next_level(depth, list(levels))
-                node = heappop(levels[depth])[-1]
-                if not levels[depth]:
-                    del levels[depth]
-                if node in nodes:
-                    break
-                depth -= 1  # that node had been pruned, so it is still this level's turn
+            waiting.update(children)
+            # The first node below the last depth is the best of the next level. After the last comes the top.
+            while (node := waiting.pop(waiting.bisect_key_left((depth + 1,)) % len(waiting))) not in nodes:
+                pass  # That node has been pruned since it arrived.
+            depth = node.depth
             yield node
 
 
@@ -129,8 +123,8 @@ class MemoryCapped(NodeSelector[Any]):
     inner: NodeSelector[Any] = attrs.field(factory=BestFirst, validator=derives_from(NodeSelector))
 
     def select(self, nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
-        usual, frugal = self.inner.select(nodes), DepthFirst().select(nodes)
-        while node := next(usual if len(nodes) < self.max_open else frugal, None):
+        usual, deepest = self.inner.select(nodes), DepthFirst().select(nodes)
+        while node := next(usual if len(nodes) < self.max_open else deepest, None):
             yield node
 
 
@@ -141,14 +135,10 @@ def _estimate(node: Node[Any]) -> float:
 
 
 def _arrivals(nodes: OpenNodes[Any]) -> Iterator[list[Node[Any]]]:
-    """Each time, the open nodes that were not there the time before."""
+    """Yield, each time, the open nodes that were not there the time before."""
     unseen = 0
     while nodes:
         newer = nodes.since(unseen)
         if newer:
             unseen = newer[-1].number + 1
         yield newer
-
-
-def _next_level(depth: int, levels: list[int]) -> int:
-    return min((level for level in levels if level > depth), default=min(levels))

@@ -102,7 +102,7 @@ def _places(trace: Trace) -> dict[int, float]:
     next_free: dict[int | None, int] = {None: 0}
     places = {}
     for node in trace.nodes.values():
-        parent = node.parent if node.parent in next_free else None  # a resumed search has many tops
+        parent = node.parent if node.parent in next_free else None  # A resumed search has many roots.
         next_free[node.number] = next_free[parent]
         next_free[parent] += leaves[node.number]
         places[node.number] = next_free[node.number] + leaves[node.number] / 2
@@ -113,7 +113,7 @@ def _surface(ax: Axes, problem: Problem[Box, Any], root: Box, steps: int) -> Non
     across, up = np.linspace(root.lower, root.upper, steps).T
     heights = np.ma.masked_invalid([[problem.objective(np.array([x, y])) for x in across] for y in up])
     finite = sorted(heights.compressed().tolist())
-    shown = finite[: math.ceil(0.95 * len(finite))]  # a pole at an edge would take up the whole scale
+    shown = finite[: math.ceil(0.95 * len(finite))]  # A pole at an edge would take up the whole scale.
     norm, top = "log" if spans_decades(shown) else "linear", max(shown, default=None)
     surface = ax.pcolormesh(
         across, up, heights, norm=norm, vmax=top, cmap="Greys_r", alpha=0.6, rasterized=True

@@ -77,7 +77,8 @@ def _check_widths(grid: Grid, header: Row | None, rows: list[Row], width: int) -
     model = f"the header on line {header.line} has {width}" if header else f"most rows have {width}"
     for row in rows:
         if len(row.cells) > width and row.extent > width:
-            hint = " A decimal comma needs quotes, or semicolons between cells." * (grid.separator == ",")
+            advice = " A decimal comma needs quotes, or semicolons between cells."
+            hint = advice if grid.separator == "," else ""
             raise InputError(
                 f"{grid.where(row)}, column {row.extent}: {shown(row.cells[row.extent - 1])} is cell "
                 f"{row.extent}, but {model}.{hint} {_FLAGS}"
@@ -98,5 +99,5 @@ def _check_widths(grid: Grid, header: Row | None, rows: list[Row], width: int) -
 
 def _warn(grid: Grid, lines: list[int], what: str) -> None:
     if lines:
-        more = f" (and {len(lines) - 1} more)" * (len(lines) > 1)
+        more = f" (and {len(lines) - 1} more)" if len(lines) > 1 else ""
         warnings.warn(f"{grid.source}, line {lines[0]}{more} {what}.", BnbWarning, stacklevel=2)

@@ -78,4 +78,5 @@ class Table:
 
     def _listed(self) -> str:
         headers = ", ".join(shown(column.header) for column in self.columns[:_LISTED])
-        return headers + f" and {len(self.columns) - _LISTED} more" * (len(self.columns) > _LISTED)
+        unlisted = len(self.columns) - _LISTED
+        return f"{headers} and {unlisted} more" if unlisted > 0 else headers

@@ -42,7 +42,7 @@ class KnownSolution(Observer[Any, Any]):
         if self._value == math.inf:
             raise InputError(f"The known solution {self._point!r} is infeasible.")
         self._best = math.inf
-        self._passed_on: set[int | None] = set()  # the nodes with a child that holds the point
+        self._passed_on: set[int | None] = set()  # These nodes have a child that holds the point.
 
     def improved(self, point: Any, value: float) -> None:
         self._best = value

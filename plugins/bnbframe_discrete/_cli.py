@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bnbframe import Result, cli
+from bnbframe._shared import format_table
 
 from ._readers import read_knapsack, read_tsplib
 
@@ -39,10 +40,10 @@ def _report(
         search = {key: value for key, value in result.to_dict().items() if key != "point"}
         cli.print_json({**totals, name: numbers, **search})
     else:
-        for label, total in totals.items():
-            cli.print_text(f"{label.replace('_', ' '):<12} {total:.15g}")
-        cli.print_text(f"{name:<12} {' '.join(map(str, numbers)) or 'none'}")
-        cli.print_text(f"{'search':<12} {result.stats.bounds:,} bounds, {result.stats.seconds:.3g} s")
+        rows = [(label.replace("_", " "), f"{total:.15g}") for label, total in totals.items()]
+        rows.append((name, " ".join(map(str, numbers)) or "none"))
+        rows.append(("search", f"{result.stats.bounds:,} bounds, {result.stats.seconds:.3g} s"))
+        cli.print_text(format_table(None, rows))
         proved = f"Certified to within {result.gap:.15g}." if result.gap else "Certified optimal."
         cli.print_text(proved if result.certified else f"Not certified ({result.status.value}).")
     return 0 if result.certified else 1

@@ -17,7 +17,7 @@ from bnbframe import InputError
 
 Exact = int | Fraction
 
-LARGEST = 1e150  # so that no sum overflows a float
+LARGEST = 1e150  # Below this, no sum overflows a float.
 
 
 def exact(value: object, name: str) -> Exact:

@@ -21,8 +21,8 @@ import bnbframe as bnb
 from ._edges import Cities, Edge, Edges, canonical, degrees, edge
 from ._exact import Exact, denominator
 
-FINE = 1024  # penalties are this much finer than distances
-STEPS = 50  # of ascent, at most, from the parent's penalties; the root takes eight times as many
+FINE = 1024  # Penalties are this much finer than distances.
+STEPS = 50  # The ascent takes at most so many from the parent's penalties, and eight times as many at first.
 
 Lengths = tuple[tuple[int, ...], ...]
 
@@ -41,7 +41,7 @@ class HeldKarp(bnb.LowerBounder[Edges, Cities]):
 
         length, penalties, tree = ascend(lengths, costs, region.penalties)
         tour = walk(tree)
-        whole = FINE * -(-length // FINE)  # rounded up, because every tour's length is a multiple
+        whole = FINE * -(-length // FINE)  # Every tour's length is a multiple, so this rounds up.
         points = [tour] if tour in region else []
         return bnb.Bound(float(Fraction(whole, scale)), points=points, hint=(penalties, tree))
 
@@ -51,7 +51,7 @@ def whole_lengths(distances: tuple[tuple[Exact, ...], ...]) -> tuple[Lengths, in
     """The distances times a scale that makes them multiples of `FINE`, and that scale."""
     scale = FINE * denominator(distance for row in distances for distance in row)
     lengths = tuple(tuple(int(distance * scale) for distance in row) for row in distances)
-    if any(abs(length) > 10**250 for row in lengths for length in row):  # they get added to float inf
+    if any(abs(length) > 10**250 for row in lengths for length in row):  # They are added to infinite floats.
         raise bnb.InputError("The distances span too many digits: round them, and the tiniest to 0.")
     return lengths, scale
 
@@ -80,7 +80,7 @@ def ascend(
         excess = [degree[city] - 2 for city in range(cities)]
         used = [lengths[one][other] for one, other in tree]
         length = sum(used) + sum(p * e for p, e in zip(penalties, excess, strict=True))
-        if not any(excess):  # the tree is a tour, and so the shortest of the region
+        if not any(excess):  # The tree is a tour, and so the shortest of the region.
             return length, penalties, tree
         met.append((length, penalties, tree))
         step = sum(map(abs, used)) * left**2 // (cities * steps**2 * (20 if start else 4))

@@ -1,7 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bnbframe import Node, OpenNodes
+from bnbframe import Node
+from bnbframe._core.open_nodes import OpenNodesOwner
 
 actions = st.one_of(
     st.tuples(st.integers(0, 3), st.integers(0, 3)), st.sampled_from(["best", "worst", "deepest", "peek"])
@@ -10,12 +11,13 @@ actions = st.one_of(
 
 @given(st.lists(actions, max_size=60))
 def test_every_order_agrees_with_a_plain_list(script):
-    nodes, plain = OpenNodes(), []
+    owner, plain = OpenNodesOwner(), []
+    nodes = owner.view
     deepest = nodes.ordered_by(lambda node: -node.depth)
     for number, action in enumerate(script):
         if isinstance(action, tuple):
             plain.append(Node(object(), *action, number=number))
-            nodes._add(plain[-1])
+            owner.add(plain[-1])
         elif plain and action == "peek":
             assert nodes.best() is min(plain, key=lambda node: node.bound)
         elif plain:
@@ -26,7 +28,7 @@ def test_every_order_agrees_with_a_plain_list(script):
             }[action]
             chosen = choose()
             assert chosen is min(plain, key=key)
-            nodes._remove(chosen)
+            del owner.by_number[chosen.number]
             plain.remove(chosen)
             assert chosen not in nodes
         assert list(nodes) == plain
@@ -34,15 +36,16 @@ def test_every_order_agrees_with_a_plain_list(script):
 
 
 def test_an_order_survives_the_loss_of_most_of_its_nodes():
-    nodes = OpenNodes()
+    owner = OpenNodesOwner()
+    nodes = owner.view
     for number in range(300):
-        nodes._add(Node(None, float(number), number=number))
+        owner.add(Node(None, float(number), number=number))
     newest = nodes.ordered_by(lambda node: -node.number)
     assert next(newest).number == 299
     while len(nodes) > 3:
-        nodes._remove(nodes.worst())
+        del owner.by_number[nodes.worst().number]
     assert next(newest).number == 2
-    nodes._add(Node(None, 0.5, number=300))
+    owner.add(Node(None, 0.5, number=300))
     for number in (0, 300, 1, 2):
         assert nodes.best().number == number
-        nodes._remove(nodes.best())
+        del owner.by_number[nodes.best().number]

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import bnbframe._run.limits
-import bnbframe._search.loop
+import bnbframe._search.timed_parts
 from bnbframe import Fate, Observer, Polished, Status, solve
 from engine.problems import (
     SELECTORS,
@@ -67,7 +67,7 @@ def test_batches_shrink_to_meet_a_time_limit(monkeypatch, limit):
         now += 0.02
         return Lipschitz().bound(problem, region)
 
-    for module in (bnbframe._run.limits, bnbframe._search.loop):
+    for module in (bnbframe._run.limits, bnbframe._search.timed_parts):
         monkeypatch.setattr(module, "perf_counter", lambda: now)
     result = solve(Valley(), bounder=Rule(slow_bound), batch_size=64, time_limit=limit)
     assert result.status == Status.TIME_LIMIT

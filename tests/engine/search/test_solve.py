@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -305,3 +306,13 @@ def test_nodes_closed_under_an_earlier_round_off_are_searched_again():
     assert (result.value, result.certified, result.atol) == (8, True, 0)
     history = [moment.bound for moment in result.history]
     assert history == sorted(history)
+
+
+def test_a_problem_may_withdraw_its_bound_before_observers_hear_of_it():
+    class Doubtful(Table):
+        def review(self, result):
+            return attrs.evolve(result, bound=-math.inf, status=Status.UNPROVEN)
+
+    recorder = Recorder()
+    result = solve(Doubtful([2.0, 1.0]), observers=[recorder])
+    assert (result.value, result.certified, recorder.results) == (1, False, [result])

@@ -40,7 +40,7 @@ class Run(Generic[Region, Point]):
                     self._checkpoint.set_aside(error)
                 if not is_interruption(error):
                     raise
-            self._search.leader.recover()
+            self._search.incumbent.recover()
             return self._finish(Status.INTERRUPTED)
 
     def _begin(self) -> None:
@@ -48,20 +48,20 @@ class Run(Generic[Region, Point]):
         if self._checkpoint is not None:
             self._started -= self._checkpoint.resume()
             self._limits.last_node += self._search.tally.nodes
-        if not self._search.tree.planted:
-            self._search.plant()
+        if not self._search.tree.has_root:
+            self._search.add_root()
 
     def _drive(self, advance: Callable[[float], None]) -> Status | None:
         search, tree = self._search, self._search.tree
         while True:
             self._report()
-            exhausted = not (tree.open or tree.taken)
+            exhausted = not tree.count_unfinished()
             if exhausted and not search.closed_too_early():
                 return None
             if stop := self._limits.reached(search):
                 return stop
             if exhausted:
-                search.plant()
+                search.add_root()
             else:
                 advance(0.0 if search.events.watch_steps else self._pause())
 
@@ -78,6 +78,7 @@ class Run(Generic[Region, Point]):
         result = conclude(self._search, stop, self._seconds(), self._history)
         if self._checkpoint is not None:
             self._checkpoint.save(self._seconds())
+        result = self._search.parts.problem.review(result)
         self._search.events.finished(result)
         return result
 
