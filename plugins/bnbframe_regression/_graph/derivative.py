@@ -1,4 +1,4 @@
-"""Forward differentiation of a record."""
+"""Forward differentiation of a graph. A derivative is a graph again, so the kernels enclose it."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,8 @@ from .._kernels.layout import Op
 from . import formulas as f
 from .nodes import Node, combine, in_order
 
-_SLOPES: dict[Op, Callable[[Node, Node], Node]] = {  # from the argument and the value
+# The derivative of each elementary function, from its argument and its value.
+_SLOPES: dict[Op, Callable[[Node, Node], Node]] = {
     Op.EXP: lambda x, value: value,
     Op.EXPM1: lambda x, value: f.exp(x),
     Op.LOG: lambda x, value: f.reciprocal(x),
@@ -25,7 +26,10 @@ _SLOPES: dict[Op, Callable[[Node, Node], Node]] = {  # from the argument and the
 
 
 def differentiate(output: Node, seed: Node) -> Node:
-    """How fast `output` changes as every entry of `seed` rises. It may be defined where `output` is not."""
+    """Return how fast `output` changes as every entry of `seed` rises.
+
+    The result may be defined where `output` is not.
+    """
     slopes = {seed: f.ONE}
     for node in in_order(output):
         if node is not seed:
@@ -35,6 +39,7 @@ def differentiate(output: Node, seed: Node) -> Node:
 
 
 def _chain(node: Node, slopes: list[Node]) -> Node:
+    """Return the slope of `node` from the `slopes` of its arguments, by the chain rule."""
     op, arguments = node.op, node.arguments
     if op in _SLOPES:
         return _times(_SLOPES[op](arguments[0], node), slopes[0])

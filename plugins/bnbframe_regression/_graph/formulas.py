@@ -34,7 +34,7 @@ ZERO, HALF, ONE, TWO = map(number, (0, 0.5, 1, 2))
 
 
 def as_long(x: Node, length: int) -> Node:
-    """With a single entry repeated."""
+    """Return `x` with `length` entries, by repeating it if it has a single one."""
     return x if x.length == length else add(x, constant(np.zeros(length)))
 
 
@@ -47,7 +47,7 @@ def negative(x: Node) -> Node:
 
 
 def reciprocal(x: Node) -> Node:
-    """The kernels take 1 / 0 as +inf. Only a constant's zero has a sign that can be known."""
+    """Return 1 / x. The kernels take 1 / 0 as +inf. Only a constant's zero has a sign that can be known."""
     if x.op is Op.CONSTANT and np.signbit(x.data[x.data == 0]).any():
         return multiply(combine(Op.RECIPROCAL, constant(np.abs(x.data))), constant(np.copysign(1, x.data)))
     return combine(Op.RECIPROCAL, x)
@@ -76,7 +76,7 @@ def _whole_power(x: Node, count: int) -> Node:
 
 
 def _fractions(node: Node, depth: int) -> Any:
-    """The entries of a short formula in finite constants and the four operations; else None."""
+    """Return the exact entries of a short formula in finite constants and + - × /, and None for any other."""
     if node.op is Op.CONSTANT and node.length <= _FOLDED_LENGTH and np.isfinite(node.data).all():
         return np.array([*map(Fraction, node.data)])
     if node.op not in _RATIONAL or not depth:
@@ -90,7 +90,7 @@ def _fractions(node: Node, depth: int) -> Any:
 
 
 def _folded(exponent: Node) -> Node:
-    """As a constant, if it is one exactly: `n - 1` for a fixed parameter n, say."""
+    """Return the exponent as a constant if it is one exactly, as `n - 1` is for a fixed parameter n."""
     entries = None if exponent.op is Op.CONSTANT else _fractions(exponent, _FOLDED_DEPTH)
     if entries is None or any(
         abs(entry) > _LARGEST_WHOLE_POWER or float(entry) != entry for entry in entries
@@ -100,7 +100,7 @@ def _folded(exponent: Node) -> Node:
 
 
 def power(x: Node, y: Node) -> Node:
-    """Products where y is a constant whole number, and elsewhere exp(y log x), which needs x >= 0."""
+    """Return x**y: by products where y is a constant whole number, and else as exp(y log x), for x >= 0."""
     y = _folded(y)
     result = exp(multiply(y, log(x)))
     if y.op is not Op.CONSTANT:
@@ -111,7 +111,7 @@ def power(x: Node, y: Node) -> Node:
     too_many = len(wholes) > _MAX_WHOLE_POWERS or np.abs(wholes).max(initial=0) > _LARGEST_WHOLE_POWER
     if too_many and x.op is Op.CONSTANT and (x.data > 0).all():
         return result
-    if too_many:  # a rate to the power of a sample's number, say
+    if too_many:  # This happens for a rate to the power of a sample's number.
         signs = np.where(y.data == np.round(y.data), 1 - 2 * (y.data % 2), math.nan)
         signed = multiply(exp(multiply(y, log(absolute(x)))), select(negative(x), constant(signs), ONE))
         return select(constant(np.abs(y.data)), signed, ONE)
@@ -175,7 +175,7 @@ FORMULAS: dict[str, Callable[..., Node]] = {
     "greater_equal": lambda x, y: select(subtract(y, x), ZERO, ONE),
     "less_equal": lambda x, y: select(subtract(x, y), ZERO, ONE),
 }
-"""By the name of the ufunc, in NumPy or in scipy.special."""
+"""The formula of each supported ufunc, by its name in NumPy or in scipy.special."""
 
 COMPARISONS = {"greater", "less", "greater_equal", "less_equal"}
 LOGIC: dict[str, Callable[..., Node]] = {

@@ -29,7 +29,7 @@ DIFFERENTIATED: WeakSet[Node] = WeakSet()
 
 
 def in_order(*outputs: Node) -> list[Node]:
-    """The nodes that `outputs` need, each after its arguments."""
+    """Return the nodes that `outputs` need, each after its arguments."""
     done: dict[Node, None] = {}
     pending = list(reversed(outputs))
     while pending:
@@ -50,11 +50,15 @@ def constant(values: Floats) -> Node:
 
 
 def combine(op: Op, *arguments: Node) -> Node:
+    """Apply an elementwise operation to arguments that have one length, or a single entry."""
     return Node(op, max(argument.length for argument in arguments), arguments)
 
 
 class Entry(NamedTuple):
-    """A node on a tape. Its arguments are the places of earlier entries."""
+    """A node on a tape. Its arguments are the places of earlier entries.
+
+    It `varies` if it depends on a variable.
+    """
 
     op: Op
     length: int
@@ -84,7 +88,7 @@ class Tape:
         return cls(tuple(entries), tuple(places[node] for node in outputs))
 
     def nodes(self) -> tuple[list[Node], set[Node]]:
-        """The outputs as a graph in which equal formulas are one node, and the nodes in it that vary."""
+        """Return the outputs as a graph in which equal formulas are one node, and its nodes that vary."""
         nodes: list[Node] = []
         for entry in self.entries:
             nodes.append(Node(entry.op, entry.length, tuple(nodes[at] for at in entry.arguments), entry.data))
@@ -92,6 +96,7 @@ class Tape:
         return [nodes[place] for place in self.outputs], varying
 
     def digest(self) -> str:
+        """Return a fingerprint of the formula. Checkpoints store it, so its recipe must not change."""
         digest = hashlib.sha256(repr(self.outputs).encode())
         for entry in self.entries:
             digest.update(repr((entry.op.name, entry.length, entry.arguments)).encode() + _bytes(entry.data))

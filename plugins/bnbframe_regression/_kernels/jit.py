@@ -12,8 +12,8 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fast-math: the error bounds count on IEEE arithmetic. Kernels allocate nothing, so they go without
-# numba's reference counting, which would cost more than their arithmetic.
+# Fast-math stays off, as the error bounds count on IEEE arithmetic. Kernels allocate nothing, so they do
+# without numba's reference counting, which would cost more than their arithmetic.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,
@@ -32,7 +32,7 @@ _DIGEST = _digest_of_sources()
 
 
 def inner(function: Function, **options: bool) -> Function:
-    """A function that only kernels call."""
+    """Compile a function that only kernels call."""
     compiled: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
     # Numba would compile it afresh for each constant argument.
     resolve = compiled.get_call_template
@@ -41,12 +41,12 @@ def inner(function: Function, **options: bool) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """An `inner` function that is always compiled into its caller."""
+    """Like `inner`, but always compile the function into its caller."""
     return inner(function, forceinline=True)
 
 
 def kernel(function: Function) -> Function:
-    """A function that Python calls. It is cached on disk if any folder for that can be written."""
+    """Compile a function that Python calls. It is cached on disk if any folder for that can be written."""
     # Numba sees changes to a kernel's own file alone, so the name of its cache covers the others.
     function.__qualname__ += f"_{_DIGEST}"
     try:

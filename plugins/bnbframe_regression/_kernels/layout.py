@@ -1,15 +1,21 @@
-"""How Taylor models and the steps that compute them lie in memory. The kernels and their callers share it.
+"""What a Taylor model is, and how models and the steps that compute them lie in memory.
 
-An array of models is a run of *blocks*, each for `LANES` neighbouring entries. A block is a run of rows,
-each one vector of `LANES` doubles. The constants below are the offsets of those rows.
+A box is mapped onto δ ∈ [-1, 1]^q. The *model* of a value v on the box makes two claims, which hold wherever
+v is defined: LOW <= v <= HIGH, and v is within REMAINDER of a polynomial in δ. That polynomial is CENTER plus
+its non-constant TERMS, and SIZE is at least the sum of the magnitudes of their coefficients.
 
-The model of a value v on a box says: wherever v is defined, LOW <= v <= HIGH, and v is within REMAINDER of
-a polynomial in δ ∈ [-1, 1]^q. SIZE is at least the sum of the magnitudes of its non-constant coefficients.
 REMAINDER is +inf if there is no such polynomial, and LOW is NaN if v is defined nowhere on the box. A model
 at a point has the same form, but there LOW is NaN unless v is proven to be defined.
+
+All models lie in one flat array of doubles, the *memory*. An array of models is a run of *blocks*, each for
+`LANES` neighbouring entries. A block is a run of *rows*, each one vector of `LANES` doubles. The names in
+capitals above are the offsets of those rows within a block.
+
+This module does not load numba, so the kernels and their callers share it.
 """
 
-from enum import IntEnum, auto
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,47 +29,111 @@ REMAINDER, LOW, HIGH, SIZE, CENTER, TERMS = range(0, 6 * LANES, LANES)
 MAX_DEGREE = 6
 MAX_TERMS = 500
 
-# Scratch space, at the start of memory.
-VALUES = LANES  # a function's argument, then its value, at the centre and at both ends
-WEIGHTS = VALUES + 3 * LANES  # the coefficients of its series
-SUFFIXES = WEIGHTS + (MAX_DEGREE + 2) * LANES
-STATE = SUFFIXES + (MAX_TERMS + 1) * LANES  # of a filter
-SCRATCH = STATE + 2 * LANES
+# The memory starts with rows that the kernels work in. The first is unused, because a shifted read of a
+# block reaches into the row before it.
+AT_CENTER, AT_LOW, AT_HIGH = range(LANES, 4 * LANES, LANES)  # a function at three points of its argument
+WEIGHTS = AT_HIGH + LANES  # the coefficients of its series, one row for each power
+SUFFIXES = WEIGHTS + (MAX_DEGREE + 2) * LANES  # see `polynomials.sum_suffixes`
+LAG_ROWS = SUFFIXES + (MAX_TERMS + 1) * LANES  # five rows, which `lag` names
+SCRATCH = LAG_ROWS + 5 * LANES  # where these rows end
+
+
+class Kind(Enum):
+    """How the result of an operation depends on its arguments."""
+
+    SOURCE = auto()
+    """It has no arguments."""
+    ARRAY = auto()
+    """It is not computed entry by entry."""
+    ARITHMETIC = auto()
+    """Each entry comes from the same entry of several arguments."""
+    FUNCTION = auto()
+    """Each entry is an elementary function of the same entry of one argument, expanded in its series."""
 
 
 class Op(IntEnum):
-    """What a step computes. From `ADD` on they have a plan, and from `EXP` on one argument."""
+    """What a node of a graph, or a step of the interpreter, computes.
 
-    CONSTANT = auto()
-    UNKNOWN = auto()  # each entry is some number in [-1, 1]
-    VARIABLE = auto()
-    GATHER = auto()
-    SUM = auto()
-    PEAK = auto()
-    MAGNITUDE = auto()  # for each entry a constant, at least its magnitude on the box
-    ADD = auto()
-    SUBTRACT = auto()
-    MULTIPLY = auto()
-    SELECT = auto()
-    MAXIMUM = auto()
-    LAG = auto()
-    EXP = auto()
-    EXPM1 = auto()
-    LOG = auto()
-    LOG1P = auto()
-    SQRT = auto()
-    RECIPROCAL = auto()
-    EXPIT = auto()
-    EXPREL = auto()
-    EXPREL_SLOPE = auto()
-    SIN = auto()
-    COS = auto()
-    ARCTAN = auto()
-    ARCSINH = auto()
+    The order and the numbers mean nothing. The names are part of the fingerprint of every checkpoint, so
+    they must never change.
+    """
+
+    kind: Kind
+
+    def __new__(cls, kind: Kind) -> Self:
+        op = int.__new__(cls, len(cls.__members__))
+        op._value_, op.kind = int(op), kind
+        return op
+
+    @property
+    def is_function(self) -> bool:
+        return self.kind is Kind.FUNCTION
+
+    @property
+    def is_elementwise(self) -> bool:
+        return self.kind in (Kind.ARITHMETIC, Kind.FUNCTION)
+
+    CONSTANT = Kind.SOURCE
+    UNKNOWN = Kind.SOURCE  # Each entry is some number in [-1, 1].
+    VARIABLE = Kind.SOURCE  # A side of the box.
+
+    GATHER = Kind.ARRAY  # Entries picked from the arguments, which are joined end to end.
+    SUM = Kind.ARRAY
+    PEAK = Kind.ARRAY  # The polynomial of the largest entry on the box at hand.
+    MAGNITUDE = Kind.ARRAY  # For each entry a constant that is at least its magnitude on the box at hand.
+    LAG = Kind.ARRAY  # (pole, signal, positions): a first-order filter, read at the positions.
+
+    ADD = Kind.ARITHMETIC
+    SUBTRACT = Kind.ARITHMETIC
+    MULTIPLY = Kind.ARITHMETIC
+    SELECT = Kind.ARITHMETIC  # (a, b, test): a where test > 0, and b elsewhere.
+    MAXIMUM = Kind.ARITHMETIC  # (a, b, a - b): the same choice, known to be the larger one.
+
+    EXP = Kind.FUNCTION
+    EXPM1 = Kind.FUNCTION
+    LOG = Kind.FUNCTION
+    LOG1P = Kind.FUNCTION
+    SQRT = Kind.FUNCTION
+    RECIPROCAL = Kind.FUNCTION
+    EXPIT = Kind.FUNCTION
+    EXPREL = Kind.FUNCTION
+    EXPREL_SLOPE = Kind.FUNCTION  # The derivative of EXPREL.
+    SIN = Kind.FUNCTION
+    COS = Kind.FUNCTION
+    ARCTAN = Kind.FUNCTION
+    ARCSINH = Kind.FUNCTION
 
 
-# Each of out, a, b and c is where the first block of an array starts, and its stride is the distance to the
-# next; with 0, every block is in one place, as for a single value. `group` counts this step and those after
-# it that run with it. `plan` is where its table starts, and the meaning of `extra` depends on the operation.
-_FIELDS = "op group length extra terms plan out out_stride a a_stride b b_stride c c_stride"
-STEP = np.dtype([(name, np.int64) for name in _FIELDS.split()])
+class Step(NamedTuple):
+    """One instruction for the interpreter.
+
+    `out` is where the first block of the result starts, and `a`, `b` and `c` are the same for the arguments.
+    A stride is the distance to the next block. With a stride of 0 every block is in one place, as for a
+    single value.
+    """
+
+    op: int
+    group: int  # This step and the following ones that run with it, block by block.
+    length: int  # The number of entries of the result.
+    reads: int  # The number of entries of `a`; for a gather, the number of its runs.
+    side: int  # Which side of the box a variable is.
+    terms: int  # The number of non-constant terms of the result.
+    plan: int  # Where its table starts among the plans.
+    out: int
+    out_stride: int
+    a: int = 0
+    a_stride: int = 0
+    b: int = 0
+    b_stride: int = 0
+    c: int = 0
+    c_stride: int = 0
+
+
+STEP = np.dtype([(name, np.int64) for name in Step._fields])
+
+# A gather copies runs of neighbouring entries. These are the columns of its table of runs.
+RUN_BLOCK, RUN_SOURCE_BLOCK, RUN_SHIFT, RUN_FIRST_LANE, RUN_LAST_LANE, RUN_COLUMNS = range(6)
+
+# The plan of a series starts with these numbers: its degree, how many terms its argument has, and where
+# Horner's rule may keep the scaled argument and two partial sums. The plans of its products follow.
+SERIES_DEGREE, SERIES_TERMS, SERIES_ARGUMENT, SERIES_PARTIAL, SERIES_SPARE, SERIES_PRODUCTS = range(6)

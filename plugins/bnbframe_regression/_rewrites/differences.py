@@ -102,7 +102,7 @@ def _slopes(column: Node, moves: Point) -> list[Node]:
         elif node.op is Op.MULTIPLY:
             a, b = node.arguments
             linear[node] = f.add(f.multiply(arguments[0], start[b]), f.multiply(end[a], arguments[1]))
-        elif node.op >= Op.EXP:
+        elif node.op.is_function:
             # Over an infinite gap the secant is 0, and 0 × inf would hide the change. The guard encloses 0
             # if the gap is finite, and else everything.
             gap = f.subtract(*end[node].arguments, *start[node].arguments)

@@ -14,7 +14,7 @@ MAX_BYTES = 8 << 30
 
 
 def aligned_zeros(count: int) -> Floats:
-    """Zeros that start on a cache line."""
+    """Return zeros that start on a cache line."""
     if 8 * count > MAX_BYTES:
         raise InputError(
             f"The problem needs {8 * count / 2**30:.0f} GB for its Taylor models, and the limit is "
@@ -26,9 +26,10 @@ def aligned_zeros(count: int) -> Floats:
 
 
 class Machine:
-    """The Taylor models of a tape's outputs, of some degree, on the box of the latest `run`. For one thread.
+    """Holds the Taylor models of a tape's outputs on the box of the latest `run`. Each thread needs its own.
 
-    A machine `at_point` has degree 1. It runs on a point, and on a unit for each derivative.
+    A machine `at_point` has degree 1. Its `run` takes a point, and a unit for each derivative, in the place
+    of the corners of a box.
     """
 
     def __init__(self, tape: Tape, variables: int, degree: int, at_point: bool = False) -> None:
@@ -54,7 +55,7 @@ class Machine:
             self._run(self.memory, self._steps, self._plans, lower, upper, self._at_point)
 
     def read(self, slot: Slot, row: int) -> Floats:
-        """One row of each entry of `slot`."""
+        """Return one row, such as CENTER, of each entry of `slot`."""
         return self._blocks(slot)[:, row // LANES].flatten()[: slot.length]
 
     def _blocks(self, slot: Slot) -> Floats:

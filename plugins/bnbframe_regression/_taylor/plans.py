@@ -1,6 +1,7 @@
 """Which terms a step's result has, and the tables that tell a kernel how to compute them.
 
-A model keeps only the terms that can be other than zero: a variable has one, a function of it `degree`.
+A model keeps only the terms that can be other than zero. A variable has one, and a function of it has as many
+as the degree. A table is called a *plan*. It names each term by the offset of its row within a block.
 """
 
 import operator
@@ -22,6 +23,7 @@ _cached = lru_cache(maxsize=4096)
 
 @_cached
 def union(*several: Terms) -> Terms:
+    """Return the terms that occur in any of `several`, in the order of `Terms`."""
     return tuple(sorted(set().union(*several), key=lambda powers: (sum(powers), powers[::-1])))
 
 
@@ -31,20 +33,20 @@ def _rows(terms: Terms) -> dict[Monomial, int]:
 
 @_cached
 def pairing(a: Terms, b: Terms) -> tuple[Terms, Plan]:
-    """For a sum or a choice: the number of terms, then the row of each in `a` and in `b`, or -1."""
+    """Plan a sum or a choice: the number of terms, then the row of each in `a` and in `b`, or -1 for none."""
     terms, rows = union(a, b), (_rows(a), _rows(b))
     return terms, (len(terms), *(side.get(powers, -1) for powers in terms for side in rows))
 
 
 @_cached
 def copying(terms: Terms, source: Terms) -> Plan:
-    """For each row of a block with `terms`, that row of the source, or -1."""
+    """Plan a copy: for each row of a block with `terms`, that row of the source, or -1 for none."""
     rows = _rows(source)
     return (*range(0, TERMS, LANES), *(rows.get(powers, -1) for powers in terms))
 
 
 def _product(a: Terms, b: Terms, degree: int, b_has_center: bool) -> tuple[Terms, Plan]:
-    """For each term of `a`, the first of `b` that takes it past `degree`; then each result's row pairs."""
+    """Plan a product up to `degree`, in the form that `polynomials.product` describes."""
     pairs: dict[Monomial, list[int]] = defaultdict(list)
     for powers, row in _rows(b).items():
         if sum(powers) <= degree:
@@ -63,13 +65,14 @@ def _product(a: Terms, b: Terms, degree: int, b_has_center: bool) -> tuple[Terms
 
 @_cached
 def multiplication(a: Terms, b: Terms, degree: int) -> tuple[Terms, Plan]:
+    """Plan the product of two models: the number of terms of `b`, then the plan of their polynomials."""
     terms, plan = _product(a, b, degree, b_has_center=True)
     return terms, (len(b), *plan)
 
 
 @_cached
 def composition(a: Terms, degree: int, spares: tuple[int, ...]) -> tuple[Terms, Plan]:
-    """For Horner's rule, which needs three `spares` blocks to work in."""
+    """Plan a series by Horner's rule, which works in the three blocks at `spares`. See `SERIES_DEGREE`."""
     degree = degree if a else 1
     terms: Terms = ()
     plan: Plan = (degree, len(a), *spares)
@@ -85,7 +88,7 @@ def as_array(plan: Plan) -> Integers:
 
 
 def runs(targets: Integers, sources: Integers) -> Integers:
-    """Copies of entries as rows (block, source block, shift of the lanes, first lane, last lane)."""
+    """Return the table of runs that copy the entries `sources` to `targets`. `layout` names its columns."""
     breaks = (targets[1:] != targets[:-1] + 1) | (sources[1:] != sources[:-1] + 1)
     breaks |= (targets[1:] % LANES == 0) | (sources[1:] % LANES == 0)
     ends = np.concatenate([[True], breaks, [True]]).nonzero()[0]

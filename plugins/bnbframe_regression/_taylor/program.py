@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph.nodes import Entry, Tape
-from .._kernels.layout import LANES, SCRATCH, TERMS, Integers, Op
+from .._kernels.layout import LANES, SCRATCH, TERMS, Integers, Op, Step
 from . import plans as _plans
 from .plans import Plan, Terms
 
@@ -20,7 +20,7 @@ _DATA = (Op.CONSTANT, Op.UNKNOWN)
 
 
 class Slot(NamedTuple):
-    """Where an array of models lies."""
+    """Where an array of models lies in memory, and which terms they have."""
 
     start: int
     stride: int
@@ -37,38 +37,46 @@ def blocks(length: int) -> int:
 
 
 def _groups(tape: Tape) -> list[list[int]]:
-    """The places of the entries, by group, in an order in which the groups can run."""
+    """Return the places of the entries, by group, in an order in which the groups can run.
+
+    Entries of one kind may share a group. An entry's stage counts the changes of kind on the way to it.
+    """
     keys: list[tuple[int, object]] = []
     groups = defaultdict(list)
     for place, entry in enumerate(tape.entries):
-        kind = (entry.length, entry.varies) if entry.op >= Op.ADD and entry.op is not Op.LAG else place
+        kind = (entry.length, entry.varies) if entry.op.is_elementwise else place
         stage = max([keys[read][0] + (keys[read][1] != kind) for read in entry.arguments], default=0)
         keys.append((stage, kind))
         groups[stage, kind].append(place)
     return [groups[key] for key in sorted(groups, key=lambda key: key[0])]
 
 
-def _heads(tape: Tape) -> dict[int, int]:
-    """The arrays that are only ever padded with constants, each with the place of the padded one.
+def _padded_arrays(tape: Tape) -> dict[int, int]:
+    """Map each array whose only use is to be padded with constants to the place of the padded array.
 
-    They are computed straight into it, which saves a copy that long data cannot keep in the cache.
+    It is computed straight into the padded one. That saves a copy, which long data cannot keep in the cache.
     """
     entries = tape.entries
     readers = Counter(chain(tape.outputs, *(entry.arguments for entry in entries)))
-    heads = {}
+    padded = {}
     for place, entry in enumerate(entries):
         varying = [read for read in entry.arguments if entries[read].varies]
         if entry.op is Op.GATHER and varying == [head := entry.arguments[0]]:
             length = entries[head].length
             is_first = np.array_equal(entry.data[:length], np.arange(length)) and length > 1
             is_once = readers[head] == 1 and (entry.data[length:] >= length).all()
-            if is_first and is_once and entries[head].op >= Op.ADD:
-                heads[head] = place
-    return heads
+            if is_first and is_once and (entries[head].op.is_elementwise or entries[head].op is Op.LAG):
+                padded[head] = place
+    return padded
 
 
 class Program:
-    """`steps[True]` depend on the variables, and `steps[False]` run once. Memory ends at `end`."""
+    """The steps that compute a tape, and the memory that they need.
+
+    `steps[True]` depend on the variables, and `steps[False]` need to run only once. `slots` gives the array
+    of each place on the tape, and the memory ends at `end`. An array's memory is used again after its last
+    reader has run.
+    """
 
     def __init__(self, tape: Tape, variables: int, degree: int) -> None:
         self._variables, self._degree = variables, degree
@@ -76,31 +84,32 @@ class Program:
         self._spares = tuple(range(SCRATCH, SCRATCH + 3 * block, block))
         self.end = SCRATCH + 3 * block
         self.slots: dict[int, Slot] = {}
-        self.steps: dict[bool, list[tuple[int, ...]]] = {False: [], True: []}
+        self.steps: dict[bool, list[Step]] = {False: [], True: []}
         self.plans: list[Integers] = []
         self._planned = 0
         self._free: dict[int, list[int]] = defaultdict(list)
 
         entries, groups = tape.entries, _groups(tape)
-        self._heads = heads = _heads(tape)
+        self._padded = padded = _padded_arrays(tape)
         reads = [{read for place in group for read in entries[place].arguments} for group in groups]
         last_reader = {place: number for number, read in enumerate(reads) for place in read}
         last_reader |= dict.fromkeys(tape.outputs, len(groups))
         for number, group in enumerate(groups):
             for position, place in enumerate(group):
                 is_whole = last_reader[place] > number and entries[place].length > 1
-                room = entries[heads.get(place, place)].length
+                room = entries[padded.get(place, place)].length
                 self.slots[place] = self._add(entries[place], is_whole, room, len(group) - position)
-            for place in reads[number] - heads.keys():
+            for place in reads[number] - padded.keys():
                 if last_reader[place] == number and entries[place].varies:
                     self._free[self.slots[place].doubles].append(self.slots[place].start)
 
     def _add(self, entry: Entry, is_whole: bool, room: int, left_in_group: int) -> Slot:
+        """Add the steps of an entry. It gets `room` for so many entries if `is_whole`, else one block."""
         arguments = [self.slots[place] for place in entry.arguments]
         terms, plan = self._plan(entry, [slot.terms for slot in arguments])
         out = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, room, terms)
         start, doubles = self.end, out.doubles
-        if entry.arguments and entry.arguments[0] in self._heads:
+        if entry.arguments and entry.arguments[0] in self._padded:
             start = arguments[0].start
         elif entry.varies and self._free[doubles]:
             start = self._free[doubles].pop()
@@ -110,39 +119,38 @@ class Program:
         if entry.op is Op.GATHER:
             self._add_gather(entry, out, arguments)
         elif entry.op not in _DATA:
-            extra = entry.data if entry.op is Op.VARIABLE else arguments[0].length
-            self._add_step(entry, (left_in_group, entry.length, extra), plan, out, *arguments)
+            reads = arguments[0].length if arguments else 0
+            self._add_step(entry, left_in_group, reads, _plans.as_array(plan), out, *arguments)
         return out
 
     def _plan(self, entry: Entry, terms: list[Terms]) -> tuple[Terms, Plan]:
+        """Return the terms of an entry whose arguments have `terms`, and the plan that computes them."""
         if entry.op is Op.VARIABLE:
             return (tuple(int(side == entry.data) for side in range(self._variables)),), ()
         if entry.op is Op.MAGNITUDE:
             return (), ()
-        if entry.op < Op.ADD:
-            return _plans.union(*terms), ()
         if entry.op is Op.MULTIPLY:
             return _plans.multiplication(terms[0], terms[1], self._degree)
-        if entry.op >= Op.LAG:
+        if entry.op.is_function or entry.op is Op.LAG:
             return _plans.composition(terms[0], self._degree, self._spares)
-        return _plans.pairing(terms[0], terms[1])
+        return _plans.pairing(terms[0], terms[1]) if entry.op.is_elementwise else (_plans.union(*terms), ())
 
     def _add_gather(self, entry: Entry, out: Slot, sources: list[Slot]) -> None:
+        """Add one step for each source that is not already in place."""
         places = entry.data if entry.length > 1 else np.repeat(entry.data, LANES)
         for source in sources:
             if source.start != out.start:
                 targets = ((places >= 0) & (places < source.length)).nonzero()[0]
                 runs = _plans.runs(targets, places[targets])
-                counts = 1, len(runs), self._keep(runs.ravel())
-                self._add_step(entry, counts, _plans.copying(out.terms, source.terms), out, source)
+                plan = np.append(_plans.copying(out.terms, source.terms), runs)
+                self._add_step(entry, 1, len(runs), plan, out, source)
             places = places - source.length
 
-    def _add_step(self, entry: Entry, counts: tuple[int, int, int], plan: Plan, *slots: Slot) -> None:
-        places = [number for slot in slots for number in slot[:2]] + [0, 0] * (4 - len(slots))
-        at = self._keep(_plans.as_array(plan))
-        self.steps[entry.varies].append((entry.op, *counts, len(slots[0].terms), at, *places))
-
-    def _keep(self, table: Integers) -> int:
-        self.plans.append(table)
-        self._planned += len(table)
-        return self._planned - len(table)
+    def _add_step(self, entry: Entry, group: int, reads: int, plan: Integers, *slots: Slot) -> None:
+        """Add a step that writes the first of `slots` and reads the others."""
+        side = entry.data if entry.op is Op.VARIABLE else 0
+        places = (number for slot in slots for number in (slot.start, slot.stride))
+        step = Step(entry.op, group, entry.length, reads, side, len(slots[0].terms), self._planned, *places)
+        self.steps[entry.varies].append(step)
+        self.plans.append(plan)
+        self._planned += len(plan)

@@ -1,4 +1,4 @@
-"""Plain numbers from a record that holds no parameter."""
+"""Plain numbers from a graph that holds no parameter."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .machine import Machine
 
 
 def values_of(node: Node) -> Floats:
-    """The entries of a node that depends on no variable; NaN where they are undefined."""
+    """Return the entries of a node that depends on no variable, with NaN where they are undefined."""
     if node.op is Op.CONSTANT:
         return np.array(node.data)
     machine = Machine(Tape.record([node]), 0, 1, at_point=True)

@@ -35,7 +35,7 @@ def arguments(op):
     )
 
 
-@pytest.mark.parametrize("op", [op for op in Op if op >= Op.EXP], ids=lambda op: op.name)
+@pytest.mark.parametrize("op", [op for op in Op if op.is_function], ids=lambda op: op.name)
 def test_the_claimed_relative_error(op):
     given = arguments(op)
     computed = given.copy()

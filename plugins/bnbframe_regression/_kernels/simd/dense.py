@@ -20,7 +20,7 @@ class Dense(types.Type):  # type: ignore[misc]
 
 @register_model(Dense)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
-    """A pointer, then the shape."""
+    """A view is stored as a pointer, followed by its shape."""
 
     def __init__(self, manager: Any, kind: Dense) -> None:
         pointer = manager.lookup(kind.dtype).get_data_type().as_pointer()
@@ -53,7 +53,7 @@ def _item_type(array: Any, index: Any) -> Any:
 
 
 def _locate(builder: Any, signature: Any, values: Any) -> list[Any]:
-    """The pointer and the shape of the item."""
+    """Return the pointer to the indexed item, followed by its shape."""
     # The loops of a function that indexes a view are short, or vectorised by hand. Unrolling only slows them.
     builder.function.attributes.add("optsize")
     array, index = signature.args[:2]

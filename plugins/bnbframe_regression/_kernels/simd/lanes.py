@@ -113,7 +113,7 @@ def _everywhere(bits: int) -> Any:
 
 @_primitive(_lanes, Dense, types.int64)
 def load(builder: Any, memory: Any, at: Any) -> Any:
-    """`LANES` entries of a `view`, from its flat index `at`."""
+    """Read `LANES` entries of a `view`, from its flat index `at` on."""
     return builder.load(_address(builder, memory, at), align=8)
 
 
@@ -124,7 +124,7 @@ def store(builder: Any, memory: Any, at: Any, x: Any) -> None:
 
 @_primitive(_lanes, _lanes)
 def spread(builder: Any, number: Any) -> Any:
-    """The number in every lane."""
+    """Put the number in every lane."""
     return number
 
 
@@ -140,13 +140,13 @@ def where(builder: Any, mask: Any, a: Any, b: Any) -> Any:
 
 @_primitive(_lanes, _lanes, _lanes)
 def maximum(builder: Any, a: Any, b: Any) -> Any:
-    """It is `b` if either is NaN."""
+    """The result is `b` if either is NaN."""
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
 
 @_primitive(_lanes, _lanes, _lanes)
 def minimum(builder: Any, a: Any, b: Any) -> Any:
-    """It is `b` if either is NaN."""
+    """The result is `b` if either is NaN."""
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
@@ -157,7 +157,7 @@ def isnan(builder: Any, x: Any) -> Any:
 
 @_primitive(_lanes, _lanes, _lanes, _lanes)
 def fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
-    """a b + c, rounded once or twice."""
+    """Return a b + c, rounded once or twice."""
     return _call(builder, "llvm.fmuladd", a, b, c)
 
 
@@ -173,7 +173,7 @@ def any_lane(builder: Any, mask: Any) -> Any:
 
 @_primitive(types.float64, _lanes)
 def total(builder: Any, x: Any) -> Any:
-    """The sum of the lanes, in pairs."""
+    """Add up the lanes, in pairs."""
     width = LANES
     while width := width // 2:
         x = builder.fadd(x, _shuffle(builder, x, [lane % width + width for lane in range(LANES)]))
@@ -182,13 +182,13 @@ def total(builder: Any, x: Any) -> Any:
 
 @_primitive(_lanes, _lanes)
 def power_of_two(builder: Any, k: Any) -> Any:
-    """2**k for a whole k from -1022 to 1023."""
+    """Return 2**k for a whole k from -1022 to 1023."""
     biased = builder.fadd(k, ir.Constant(_DOUBLES, [2.0**52 + 1023] * LANES))
     return builder.bitcast(builder.shl(builder.bitcast(biased, _BITS), _everywhere(52)), _DOUBLES)
 
 
 @_primitive(_lanes, _lanes)
 def exponent(builder: Any, x: Any) -> Any:
-    """floor(log2(x)) for a positive, normal x."""
+    """Return floor(log2(x)) for a positive, normal x."""
     bits = builder.or_(builder.lshr(builder.bitcast(x, _BITS), _everywhere(52)), _everywhere(1075 << 52))
     return builder.fsub(builder.bitcast(bits, _DOUBLES), ir.Constant(_DOUBLES, [2.0**52 + 1023] * LANES))

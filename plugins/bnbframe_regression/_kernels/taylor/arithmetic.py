@@ -1,6 +1,13 @@
 """Sums, products and choices of Taylor models, one block at a time.
 
-Each function writes the block at `out` for `settle`, and returns the lanes that are undefined.
+Write two models as P + r and Q + s, for polynomials P and Q and errors r and s within their remainders. Their
+sum is (P + Q) + (r + s), and their product is P Q + P s + (Q + s) r. Every monomial is at most 1 in magnitude
+on the box, so the sum of the magnitudes of its coefficients bounds a polynomial. That is how P, Q and the
+terms of P Q beyond the degree enter the new remainder, which also takes the rounding of the coefficients.
+The intervals follow ordinary interval arithmetic.
+
+Each function follows the plan that starts at `plans[at]`, reads the blocks at `a` and `b`, writes the block
+at `out` for `settle`, and returns the lanes that are undefined.
 """
 
 from math import inf
@@ -8,19 +15,20 @@ from math import inf
 from ..jit import inline, inner
 from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from ..simd.lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, store, where
-from ..simd.rounding import LOOSE, TINY, UNIT, down, up, write
+from ..simd.rounding import LOOSE, TINY, UNIT, down, up
 from .polynomials import product, sum_suffixes
+from .settling import write
 
 
 @inline
 def row_of(memory: Floats, block: int, row: int) -> Lanes:
-    """A negative row is a term that the model does not have."""
+    """Load a row of a block. A negative `row` stands for a term that the model lacks, which is 0."""
     return load(memory, block + row) if row >= 0 else spread(0.0)
 
 
 @inner
 def add(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, sign: float) -> Mask:
-    """a + sign b."""
+    """Write a + sign b, for a `sign` of 1 or -1. `plans.pairing` writes the plan."""
     size = spread(0.0)
     for term in range(plans[at]):
         pair = at + 1 + 2 * term
@@ -30,7 +38,7 @@ def add(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, sign
 
     x, y = load(memory, a + CENTER), load(memory, b + CENTER) * sign
     center = x + y
-    rounding = abs((x - (center - (center - x))) + (y - (center - x)))  # exact: Knuth's two-sum
+    rounding = abs((x - (center - (center - x))) + (y - (center - x)))  # Knuth's two-sum is exact.
     store(memory, out + CENTER, center)
     remainder = load(memory, a + REMAINDER) + load(memory, b + REMAINDER) + fma(size, LOOSE, rounding)
 
@@ -43,31 +51,33 @@ def add(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, sign
 
 @inner
 def multiply(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, at_point: bool) -> Mask:
+    """Write a b. `plans.multiplication` writes the plan."""
     sum_suffixes(memory, b, plans[at])
     left_out, _ = product(memory, plans, at + 1, out, a, b)
     x, y = load(memory, a + CENTER), load(memory, b + CENTER)
     store(memory, out + CENTER, x * y)
     a_size, b_size = load(memory, a + SIZE), load(memory, b + SIZE)
     b_remainder = load(memory, b + REMAINDER)
-    # (P + r)(Q + s) = P Q + P s + (Q + s) r
-    spill = (abs(x) + a_size) * b_remainder + (abs(y) + b_size + b_remainder) * load(memory, a + REMAINDER)
+    # This bounds |P s + (Q + s) r|.
+    carried = (abs(x) + a_size) * b_remainder + (abs(y) + b_size + b_remainder) * load(memory, a + REMAINDER)
     rounding = abs(x * y) * UNIT + (abs(x) * b_size + a_size * (abs(y) + b_size)) * LOOSE + TINY
 
     a_low, a_high = load(memory, a + LOW), load(memory, a + HIGH)
     b_low, b_high = load(memory, b + LOW), load(memory, b + HIGH)
     low, high, undefined = spread(inf), spread(-inf), isnan(a_low) | isnan(b_low)
     for corner in (a_low * b_low, a_low * b_high, a_high * b_low, a_high * b_high):
-        limit = where(isnan(corner), 0.0, corner)  # 0 inf
+        limit = where(isnan(corner), 0.0, corner)  # Near a corner 0 × inf, the product has 0 as a limit.
         low, high = minimum(low, limit), maximum(high, limit)
         if at_point:
             undefined = undefined | isnan(corner)
     low, high = down(low, 2 * UNIT) - TINY, up(high, 2 * UNIT) + TINY
-    # Signs are exact, so that a product with 0 stays in the domain of a root or a logarithm.
+    # The sign of a product is exact, so a product with 0 stays in the domain of a root or a logarithm.
+    # Where a and b are the same block, the product is a square.
     a_up, a_down, b_up, b_down = a_low >= 0.0, a_high <= 0.0, b_low >= 0.0, b_high <= 0.0
     zero = (a_up & a_down) | (b_up & b_down)
     low = maximum(low, where(zero | (a_up & b_up) | (a_down & b_down), 0.0, 0.0 if a == b else -inf))
     high = minimum(high, where(zero | (a_up & b_down) | (a_down & b_up), 0.0, inf))
-    write(memory, out, load(memory, out + SIZE), left_out + spill + rounding, low, high)
+    write(memory, out, load(memory, out + SIZE), left_out + carried + rounding, low, high)
     return undefined
 
 
@@ -75,7 +85,7 @@ def multiply(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int,
 def select(
     memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, c: int, larger: bool, at_point: bool
 ) -> Mask:
-    """a where c > 0, else b. `larger` promises that this is the larger of the two."""
+    """Write a where c > 0, and b elsewhere. `larger` promises that the choice is the larger of the two."""
     first, second = load(memory, c + LOW) > 0.0, load(memory, c + HIGH) <= 0.0
     for term in range(plans[at]):
         pair = at + 1 + 2 * term
@@ -84,7 +94,7 @@ def select(
     for row in range(0, TERMS, LANES):
         store(memory, out + row, where(first, load(memory, a + row), load(memory, b + row)))
 
-    # Where either may be taken, only an interval is left.
+    # Where either may be taken, only an interval is left, which `settle` turns into a polynomial.
     either = ~(first | second)
     a_low, b_low = load(memory, a + LOW), load(memory, b + LOW)
     low = maximum(a_low, b_low) if larger else where(isnan(b_low), a_low, minimum(a_low, b_low))

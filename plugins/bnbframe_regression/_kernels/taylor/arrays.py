@@ -1,22 +1,45 @@
-"""Steps that make arrays of Taylor models, or move entries between them."""
+"""Steps that make Taylor models, move them between arrays, or reduce an array to one model.
+
+A copy is exact, so `variable` and `gather` write finished blocks. The other functions write the block at
+`out` for `settle`, and return the lanes that are undefined. `peak` and `magnitude` enclose no given value:
+they choose a function of the parameters, for a rewrite that is valid with any such choice.
+"""
 
 from math import inf
 from typing import Any
 
 from ..jit import inner
-from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from ..layout import (
+    CENTER,
+    HIGH,
+    LANES,
+    LOW,
+    REMAINDER,
+    RUN_BLOCK,
+    RUN_COLUMNS,
+    RUN_FIRST_LANE,
+    RUN_LAST_LANE,
+    RUN_SHIFT,
+    RUN_SOURCE_BLOCK,
+    SIZE,
+    TERMS,
+    Floats,
+    Integers,
+)
 from ..simd.lanes import Mask, isnan, lane_numbers, load, maximum, spread, store, total, where
-from ..simd.rounding import UNIT, write
+from ..simd.rounding import UNIT
 from .arithmetic import row_of
+from .settling import write
 
 INFINITESIMAL = 2.0**-100
 """At a point, a variable's linear term is this share of its range: too small to widen any remainder."""
-_NEAR_ZERO = 2.0  # the exponential of such a peak is better left as it is, bounded near 1
+_NEAR_ZERO = 2.0
+"""The exponential of a peak this small is near 1 already, and is better left as it is."""
 
 
 @inner
 def variable(memory: Floats, out: int, low: float, high: float, at_point: bool) -> None:
-    """A side of a box. At a point, `low` is the point and `high` the unit of the derivatives."""
+    """Write a side of a box. At a point, `low` is the point and `high` the unit of the derivatives."""
     center, radius = low, high * INFINITESIMAL
     if not at_point:
         center = low + (high - low) / 2
@@ -28,26 +51,31 @@ def variable(memory: Floats, out: int, low: float, high: float, at_point: bool) 
 
 @inner
 def gather(memory: Floats, plans: Integers, step: Any) -> None:
-    """Copy runs of neighbouring entries from `step.a`. Each run lies within one block at both ends."""
-    for run in range(step.extra, step.extra + 5 * step.length, 5):
-        out = step.out + plans[run] * step.out_stride
-        source = step.a + plans[run + 1] * step.a_stride + plans[run + 2]
-        inside = (lane_numbers() >= plans[run + 3]) & (lane_numbers() <= plans[run + 4])
-        for row in range(step.terms + TERMS // LANES):
+    """Copy runs of neighbouring entries from `step.a`. Each run lies within one block at both ends.
+
+    The plan gives the source of each row, and then the table of runs.
+    """
+    rows, lane = step.terms + TERMS // LANES, lane_numbers()
+    for run in range(step.plan + rows, step.plan + rows + step.reads * RUN_COLUMNS, RUN_COLUMNS):
+        out = step.out + plans[run + RUN_BLOCK] * step.out_stride
+        source = step.a + plans[run + RUN_SOURCE_BLOCK] * step.a_stride + plans[run + RUN_SHIFT]
+        inside = (lane >= plans[run + RUN_FIRST_LANE]) & (lane <= plans[run + RUN_LAST_LANE])
+        for row in range(rows):
             at = out + row * LANES
             store(memory, at, where(inside, row_of(memory, source, plans[step.plan + row]), load(memory, at)))
 
 
 @inner
 def add_up(memory: Floats, step: Any) -> Mask:
-    """Write the sum of the `step.extra` entries of `step.a` for `settle`; return whether it is undefined."""
-    drift = (step.extra // LANES + 8) * 2 * UNIT  # of the sum of the magnitudes
+    """Write the sum of the entries of `step.a`, by adding up each of their rows."""
+    # A sum errs by at most this share of the sum of the magnitudes.
+    drift = (step.reads // LANES + 8) * 2 * UNIT
     rounding, growth, undefined = 0.0, 0.0, 0.0
     for row in range(0, TERMS + step.terms * LANES, LANES):
         partial, magnitude = spread(0.0), spread(0.0)
-        for first in range(0, step.extra, LANES):
+        for first in range(0, step.reads, LANES):
             x = load(memory, step.a + first // LANES * step.a_stride + row)
-            x = where(lane_numbers() < step.extra - first, x, 0.0)
+            x = where(lane_numbers() < step.reads - first, x, 0.0)
             partial, magnitude = partial + x, magnitude + abs(x)
         value, size = total(partial), total(magnitude)
         error = size * drift if size < inf else 0.0
@@ -55,7 +83,7 @@ def add_up(memory: Floats, step: Any) -> Mask:
             rounding += error
             growth += error if row >= TERMS else 0.0
         elif row == LOW:
-            value, undefined = value - error, size  # NaN only if an entry's is
+            value, undefined = value - error, size  # This is NaN only if an entry is undefined.
         else:
             value += error
         store(memory, step.out + row, value)
@@ -66,9 +94,9 @@ def add_up(memory: Floats, step: Any) -> Mask:
 
 @inner
 def peak(memory: Floats, step: Any) -> Mask:
-    """Write for `settle` the polynomial of `step.a`'s entry with the largest centre, unless that is small."""
+    """Write the polynomial of the entry of `step.a` with the largest centre, or 0 if that is near zero."""
     best, source = -inf, 0
-    for entry in range(step.extra):
+    for entry in range(step.reads):
         at = step.a + entry // LANES * step.a_stride + entry % LANES
         if memory[at + CENTER] > best and memory[at + REMAINDER] < inf:
             best, source = memory[at + CENTER], at
@@ -80,7 +108,7 @@ def peak(memory: Floats, step: Any) -> Mask:
 
 @inner
 def magnitude(memory: Floats, out: int, a: int) -> Mask:
-    """Write a block for `settle`, and return the lanes that are undefined."""
+    """Write for each entry of `a` a constant: the largest magnitude in its interval."""
     low = load(memory, a + LOW)
     largest = maximum(-low, load(memory, a + HIGH))
     store(memory, out + CENTER, largest)

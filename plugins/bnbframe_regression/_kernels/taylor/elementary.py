@@ -1,4 +1,9 @@
-"""The values of the functions that Taylor models expand."""
+"""What is known about each elementary function, apart from its series: domain, range and values.
+
+`evaluate` returns a bound on its own relative error, on which every enclosure rests. The exponential and the
+logarithm are computed here, a vector at a time. The others come from the C library, which is assumed to be
+accurate to 8 units in the last place. A test holds each claim against high precision.
+"""
 
 import math
 from math import inf, nan
@@ -8,16 +13,32 @@ from ..layout import LANES, Floats, Op
 from ..simd.lanes import Lanes, exponent, fma, load, maximum, minimum, power_of_two, sqrt, store, where
 from ..simd.rounding import UNIT
 
-_LN2_HEAD = math.floor(math.log(2) * 2**32) / 2**32  # its multiples are exact
+_LN2_HEAD = math.floor(math.log(2) * 2**32) / 2**32  # Its whole multiples are exact.
 _LN2_TAIL = 1.9082149292705877e-10
-_ROUNDER = 1.5 * 2.0**52
+_ROUNDER = 1.5 * 2.0**52  # Adding this rounds to a whole number.
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _LOG_SERIES = tuple(2 / k for k in range(23, 1, -2))
 
 
+@inline
+def domain_start(op: int) -> float:
+    """Return the least argument at which the function is defined."""
+    if op == Op.LOG or op == Op.SQRT:
+        return 0.0
+    return -1.0 if op == Op.LOG1P else -inf
+
+
+@inline
+def value_range(op: int) -> tuple[float, float]:
+    """Return limits that the function never leaves, so that rounding outward need not cross them."""
+    if op == Op.EXP or op == Op.EXPREL or op == Op.EXPREL_SLOPE:
+        return 0.0, inf
+    return (0.0, 1.0) if op == Op.EXPIT else (-inf, inf)
+
+
 @inner
 def exp(x: Lanes) -> Lanes:
-    """Within 3 UNIT, but 0 below 1e-304 and +inf above 1e304."""
+    """Return exp(x) within 3 UNIT, but 0 below 1e-304 and +inf above 1e304."""
     clipped = minimum(700.0, maximum(-700.0, x))
     k = (clipped * (1 / math.log(2)) + _ROUNDER) - _ROUNDER
     reduced = (clipped - k * _LN2_HEAD) - k * _LN2_TAIL
@@ -29,8 +50,11 @@ def exp(x: Lanes) -> Lanes:
 
 @inline
 def _log(x: Lanes) -> Lanes:
-    """Within 4 UNIT. With x = 2**k (1 + f) and s = f / (2 + f), log(1 + f) = f - s (f - 2s²/3 - 2s⁴/5 …)."""
-    shift = where(x < 1.0, 100.0, -100.0)  # away from both ends of the doubles' range
+    """Return log(x) within 4 UNIT.
+
+    With x = 2**k (1 + f) and s = f / (2 + f), log(1 + f) = f - s (f - 2s²/3 - 2s⁴/5 …).
+    """
+    shift = where(x < 1.0, 100.0, -100.0)  # This keeps away from both ends of the doubles' range.
     shifted = x * power_of_two(shift)
     k = exponent(shifted * math.sqrt(2))
     f = shifted * power_of_two(-k) - 1.0
@@ -47,7 +71,7 @@ def _log(x: Lanes) -> Lanes:
 def _exprel_slope(x: float) -> float:
     if abs(x) > 2:
         return inf if x > 700 else (math.exp(x) - math.expm1(x) / x) / x
-    series = 1.0  # of positive terms on either side
+    series = 1.0  # Its terms are positive on either side of 0, so nothing cancels.
     for k in range(26, 0, -1):
         series = 1 + series * abs(x) / (k + 2) * ((k + 1) / k if x > 0 else 1.0)
     return series / 2 * math.exp(min(x, 0.0))
@@ -72,11 +96,14 @@ def _from_library(op: int, x: float) -> float:
 
 @inner
 def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
-    """Apply a function in place. Returns a bound on its relative error, underflow and overflow aside."""
+    """Apply a function in place to `rows` rows, from `start` on.
+
+    Returns a bound on its relative error, underflow and overflow aside.
+    """
     if not (op == Op.EXP or op == Op.EXPIT or op == Op.LOG or op == Op.SQRT or op == Op.RECIPROCAL):
         for at in range(start, start + rows * LANES):
             memory[at] = _from_library(op, memory[at])
-        return 64 * UNIT if op == Op.EXPREL_SLOPE else 18 * UNIT  # assumes 8 ulp of the C library
+        return 64 * UNIT if op == Op.EXPREL_SLOPE else 18 * UNIT
     for at in range(start, start + rows * LANES, LANES):
         x = load(memory, at)
         if op == Op.EXP:
@@ -86,5 +113,5 @@ def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
         elif op == Op.LOG:
             store(memory, at, _log(x))
         else:
-            store(memory, at, sqrt(x) if op == Op.SQRT else 1.0 / (x + 0.0))  # + 0 takes the sign off a zero
+            store(memory, at, sqrt(x) if op == Op.SQRT else 1.0 / (x + 0.0))  # Adding 0 turns -0 into 0.
     return 2 * UNIT if op == Op.SQRT or op == Op.RECIPROCAL else 6 * UNIT if op == Op.EXPIT else 4 * UNIT

@@ -1,26 +1,31 @@
-"""Runs the steps of a traced function on one box, or at one point."""
+"""Runs the steps of a traced function on one box, or at one point.
+
+Each step turns valid models of its arguments into a valid model of its result, so by induction every model
+in memory is valid. The steps of a group take turns on each block, which keeps the block in the cache.
+"""
 
 from typing import Any
 
 from ..jit import kernel
 from ..layout import LANES, Floats, Integers, Op
 from ..simd.dense import view
-from ..simd.rounding import settle
 from .arithmetic import add, multiply, select
 from .arrays import add_up, gather, magnitude, peak, variable
 from .composition import compose
 from .lag import lag
+from .settling import settle
 
 
-# One function, because numba compiles all that a function calls once more for each level of calls.
+# This is one function, because numba compiles all that a function calls once more for each level of calls.
 @kernel
 def run(doubles: Floats, steps: Any, tables: Integers, lower: Floats, upper: Floats, at_point: bool) -> None:
+    """Run `steps` on the box from `lower` to `upper`. `doubles` is the memory, and `tables` the plans."""
     memory, plans, end = view(doubles), view(tables), 0
     while end < len(steps):
         first, step = end, steps[end]
         end += step.group
         if step.op == Op.VARIABLE:
-            variable(memory, step.out, lower[step.extra], upper[step.extra], at_point)
+            variable(memory, step.out, lower[step.side], upper[step.side], at_point)
             continue
         if step.op == Op.GATHER:
             gather(memory, plans, step)
@@ -30,9 +35,7 @@ def run(doubles: Floats, steps: Any, tables: Integers, lower: Floats, upper: Flo
                 step = steps[member]
                 op, plan, out = step.op, step.plan, step.out + block * step.out_stride
                 a, b = step.a + block * step.a_stride, step.b + block * step.b_stride
-                if op >= Op.EXP:
-                    undefined = compose(memory, plans, plan, out, a, op, at_point)
-                elif op == Op.ADD or op == Op.SUBTRACT:
+                if op == Op.ADD or op == Op.SUBTRACT:
                     undefined = add(memory, plans, plan, out, a, b, 1.0 if op == Op.ADD else -1.0)
                 elif op == Op.MULTIPLY:
                     undefined = multiply(memory, plans, plan, out, a, b, at_point)
@@ -43,6 +46,8 @@ def run(doubles: Floats, steps: Any, tables: Integers, lower: Floats, upper: Flo
                     undefined = lag(memory, plans, step, block, at_point)
                 elif op == Op.MAGNITUDE:
                     undefined = magnitude(memory, out, a)
-                else:
+                elif op == Op.PEAK or op == Op.SUM:
                     undefined = peak(memory, step) if op == Op.PEAK else add_up(memory, step)
+                else:
+                    undefined = compose(memory, plans, plan, out, a, op, at_point)
                 settle(memory, out, step.terms, undefined, at_point)
