@@ -13,6 +13,7 @@ from bnbframe import Box
 
 from .._graph.nodes import Tape
 from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
+from .._rewrites.matrix import parts
 from .._taylor.machine import Machine
 from .._taylor.program import Slot
 
@@ -42,9 +43,9 @@ class _Reader:
 
     def __init__(self, tape: Tape, sides: int) -> None:
         self.machine = Machine(tape, sides, _DEGREE)
-        *columns, scale = self.machine.outputs
+        columns, target, scale = parts(self.machine.outputs)
         self.scale = scale.start + LOW
-        self.places = np.stack([_places(slot, sides) for slot in columns], axis=-1)
+        self.places = np.stack([_places(slot, sides) for slot in (*columns, target)], axis=-1)
 
     def read(self, box: Box) -> tuple[Floats, float]:
         self.machine.run(box.lower, box.upper)
@@ -53,7 +54,7 @@ class _Reader:
 
 
 def _places(slot: Slot, sides: int) -> Integers:
-    """For each of _ROWS and each linear term, where each entry lies; -1 if the model lacks the term."""
+    """Return where each entry lies, for each of _ROWS and each linear term; -1 if there is no such term."""
     block, lane = np.divmod(np.arange(slot.length), LANES)
     linear = {
         powers.index(1): TERMS + term * LANES for term, powers in enumerate(slot.terms) if sum(powers) == 1
@@ -71,7 +72,7 @@ _readers = _Readers()
 
 
 def linearize(tape: Tape, boxes: Sequence[Box]) -> Linearization:
-    """Of a tape whose outputs are the columns and then the scale, on one or more boxes."""
+    """Linearise the matrix of a regression on one or more boxes."""
     if tape not in _readers.by_tape:
         _readers.by_tape[tape] = _Reader(tape, len(boxes[0].lower))
     numbers, scales = map(np.array, zip(*map(_readers.by_tape[tape].read, boxes), strict=True))

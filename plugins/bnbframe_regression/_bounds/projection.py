@@ -1,29 +1,17 @@
 """The default bound of a regression problem, and the brancher that reads its hints."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, final
+from typing import final
 
 import attrs
 
-from bnbframe import Bound, Box, Brancher, InputError, LowerBounder, Node, Problem, WidestRelativeSide
+from bnbframe import Bound, Box, Brancher, LowerBounder, Node, Problem, WidestRelativeSide
 
 from .._kernels.layout import Floats
-
-if TYPE_CHECKING:
-    from .._problem.regression import Regression
+from .problem import checked, forms_of
 
 _DEGREES = (1, 6, 6, 4, 3, 3, 3, 3)  # by the number of parameters; 2 beyond
-
-
-def as_regression(problem: Problem[Box, Floats], part: object) -> Regression:
-    from .._problem.regression import Regression
-
-    if not isinstance(problem, Regression):
-        raise InputError(f"{type(part).__name__} needs a Regression, not {type(problem).__name__}.")
-    return problem
 
 
 @final
@@ -47,15 +35,13 @@ class ProjectionBound(LowerBounder[Box, Floats]):
     def bound_batch(
         self, problem: Problem[Box, Floats], regions: Sequence[Box], cutoff: float
     ) -> list[Bound[Box, Floats]]:
-        regression = as_regression(problem, self)
+        regression = checked(problem, regions[:1], self)
         if not regions:
             return []
-        sides, (lower, upper) = len(regression.names), Box.stack(regions)
-        if lower.shape[1] != sides:
-            raise InputError(f"{regions[0]} needs one side for each of {regression.names}.")
+        sides = len(regression.names)
         default = _DEGREES[sides] if sides < len(_DEGREES) else 2
-        workspace = regression._on_boxes(default if self.degree is None else self.degree)
-        return workspace.bound(lower, upper, float(cutoff))
+        forms = forms_of(regression, default if self.degree is None else self.degree)
+        return forms.bound(*Box.stack(regions), float(cutoff))
 
 
 @final

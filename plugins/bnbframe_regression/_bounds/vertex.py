@@ -19,8 +19,9 @@ import numpy as np
 from bnbframe import Box, InputError, LowerBounder, Problem
 
 from .._kernels.layout import Floats
+from .._rewrites.matrix import parts
 from .linearization import Linearization, linearize
-from .projection import as_regression
+from .problem import checked, tape_of
 
 _EPS = 2.0**-52
 _UNDERFLOW = 1e-300
@@ -58,14 +59,12 @@ class VertexBound(LowerBounder[Box, Floats]):
     def bound_batch(
         self, problem: Problem[Box, Floats], regions: Sequence[Box], cutoff: float
     ) -> list[float]:
-        regression = as_regression(problem, self)
-        tape, sides = regression._tape, len(regression.names)
-        count, rows = len(tape.outputs) - 1, tape.entries[tape.outputs[0]].length
+        regression = checked(problem, regions, self)
+        tape, sides = tape_of(regression), len(regression.names)
+        columns, target, _ = parts(tape.outputs)
+        count, rows = len(columns) + 1, tape.entries[target].length
         if (forms := 2**sides * len(_GRID) * count**2) > _MAX_ENTRIES:
             raise InputError(f"{sides} parameters and {count} columns are too many for VertexBound.")
-        for region in regions:
-            if len(region.lower) != sides:
-                raise InputError(f"{region} needs one side for each of {regression.names}.")
         step = max(_CHUNK // max(forms, (sides + 1) * count * rows), 1)
         chunks = (linearize(tape, regions[first : first + step]) for first in range(0, len(regions), step))
         with np.errstate(all="ignore"):  # an overflow or a NaN ends as the bound 0
@@ -91,7 +90,7 @@ def _bounds(linear: Linearization) -> Floats:
 
 
 def _whitening(center: Floats) -> Floats:
-    """T. Any regular upper triangle would be valid."""
+    """Return T. Any regular upper triangle would be valid."""
     triangle = np.asarray(np.linalg.qr(center, mode="r"))
     is_usable = np.isfinite(triangle).all(axis=(1, 2)) & np.diagonal(triangle, axis1=1, axis2=2).all(axis=1)
     triangle[~is_usable] = np.eye(center.shape[2])
@@ -99,7 +98,7 @@ def _whitening(center: Floats) -> Floats:
 
 
 def _norms(matrices: Floats) -> Floats:
-    """Frobenius's, in a shape that multiplies them."""
+    """Return the Frobenius norms, in a shape that multiplies the matrices."""
     return np.asarray(np.sqrt((matrices**2).sum(axis=(-2, -1), keepdims=True) + _UNDERFLOW))
 
 
@@ -143,7 +142,7 @@ def _best_over_k(forms: _Forms) -> Floats:
 
 
 def _last_pivots(matrices: Floats) -> Floats:
-    """The minimum of each form over [ξ; 1] if it is positive definite, else 0. Overwrites the matrices."""
+    """Return each form's minimum over [ξ; 1] if it is positive definite, else 0. It overwrites them."""
     is_definite = np.isfinite(matrices).all(axis=(-2, -1))
     for step in range(matrices.shape[-1]):
         pivot, column = matrices[..., step, step], matrices[..., step + 1 :, step]

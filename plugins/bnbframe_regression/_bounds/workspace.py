@@ -1,73 +1,56 @@
-"""The memory in which one thread evaluates and bounds a regression problem."""
+"""The memory in which one thread evaluates and bounds a regression problem.
+
+The kernels are imported when they are first needed, since importing numba is slow.
+"""
 
 import itertools
 import math
-from functools import cache, partial
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 
 from bnbframe import Bound, Box
 
 from .._graph.nodes import Tape
-from .._kernels.layout import CENTER, LANES, TERMS, Floats, Integers
-from .._kernels.least_squares.layout import (
-    BEST_STEP,
-    CENTERS,
-    ERRORS,
-    EXTRA,
-    INVERSE,
-    LOWER,
-    NUMBERS,
-    RANGES,
-    RESIDUAL,
-    SHARES,
-    SLOPES,
-    UPPER,
-    VECTORS,
-)
+from .._kernels.layout import CENTER, LANES, TERMS, Floats
+from .._kernels.least_squares.memory import NUMBERS, Models, Monomials, Separation, Square, Tall, Whitening
 from .._rewrites.levelling import levelled
-from .._taylor import plans as _plans
+from .._rewrites.matrix import parts
+from .._taylor import plans
 from .._taylor.machine import Machine, aligned_zeros
 from .._taylor.program import Slot, blocks
 
 
-class Monomials(NamedTuple):
-    """All monomials up to one degree more than the models', in the order of `_plans.Terms`, from 1."""
-
-    numbers: dict[_plans.Monomial, int]
-    powers: Integers
-    """For each its powers, and whether it is a square."""
-    shifts: Integers
-    """The number of δ_side times each monomial of the models."""
-
-
 @cache
-def monomials(sides: int, degree: int) -> Monomials:
+def _monomials(sides: int, degree: int) -> tuple[Monomials, dict[plans.Monomial, int]]:
+    """Return the kernels' tables of monomials, and the number of each monomial by its powers."""
     choices = itertools.combinations_with_replacement(range(sides + 1), degree + 1)
-    every = _plans.union(tuple(tuple(choice.count(side) for side in range(sides)) for choice in choices))
+    every = plans.union(tuple(tuple(choice.count(side) for side in range(sides)) for choice in choices))
     numbers = {powers: number for number, powers in enumerate(every)}
-    table = [(*powers, all(power % 2 == 0 for power in powers)) for powers in every]
     kept = every[: math.comb(sides + degree, degree)]
-    shifts = [[numbers[(*p[:side], p[side] + 1, *p[side + 1 :])] for p in kept] for side in range(sides)]
-    return Monomials(numbers, np.array(table, np.int64), np.array(shifts, np.int64).reshape(sides, len(kept)))
+    rows = [[numbers[(*p[:side], p[side] + 1, *p[side + 1 :])] for p in kept] for side in range(sides)]
+    powers, shifts = np.array(every, np.int64), np.array(rows, np.int64).reshape(sides, len(kept))
+    return Monomials(powers, 1 - (powers % 2).max(axis=1, initial=0), shifts), numbers
 
 
 class _Workspace:
-    """For a tape whose outputs are the columns of X, then b, then the scale."""
+    """The machine that computes a matrix's Taylor models, and the arrays that both kernels need."""
 
     def __init__(self, tape: Tape, sides: int, degree: int, at_point: bool) -> None:
         self.machine = Machine(tape, sides, degree, at_point)
-        self._monomials = monomials(sides, degree)
-        outputs = self.machine.outputs
-        self._sides, self._count, self._rows = sides, len(outputs) - 1, outputs[0].length
-        self._columns = np.zeros((len(outputs), NUMBERS + self._monomials.shifts.shape[1]), np.int64)
-        for row, slot in zip(self._columns, outputs, strict=True):
-            numbers = (self._monomials.numbers[powers] for powers in slot.terms)
-            row[: NUMBERS + len(slot.terms)] = slot.start, slot.stride, len(slot.terms), *numbers
-        width = max(-(-self._count // 4) * 4, sides + 1)
-        self._tall = _zeros(EXTRA + 1, width, blocks(self._rows) * LANES)
-        self._square = _zeros(VECTORS + 1, width, width)
+        self._slots = columns, target, scale = parts(self.machine.outputs)
+        self._monomials, numbers = _monomials(sides, degree)
+        count, length = len(columns) + 1, blocks(target.length) * LANES
+        addresses = np.zeros((count + 1, NUMBERS + len(numbers)), np.int64)
+        for address, slot in zip(addresses, (scale, *columns, target), strict=True):
+            terms = (numbers[powers] for powers in slot.terms)
+            address[: NUMBERS + len(slot.terms)] = slot.start, slot.stride, len(slot.terms), *terms
+        self._models = Models(self.machine.memory, addresses[1:], addresses[0], target.length)
+        centers, errors, basis = _zeros(3, count, length)
+        weights, residual, row_errors = _zeros(3, length)
+        weighted, slopes = _zeros(0 if at_point else -(-count // 4) * 4, length), _zeros(sides, length)
+        self._tall = Tall(centers, errors, weights, basis, weighted, residual, slopes, row_errors)
+        self._whitening = Whitening(*map(np.zeros, [(count, count), count + sides, (sides, sides + 1), sides]))
 
 
 class PointWorkspace(_Workspace):
@@ -86,51 +69,49 @@ class PointWorkspace(_Workspace):
         if (key := point.tobytes()) != self._latest:
             self._latest = b"none"
             self.machine.run(point, self._units)
-            self.value, self.error = self._fit(
-                self.machine.memory, self._columns, self._rows, self._sides, self._tall, self._square
-            )
+            self.value, self.error = self._fit(self._models, self._tall, self._whitening)
             self._latest = key
 
     @property
     def coefficients(self) -> Floats:
-        return self._square[INVERSE, self._count - 1, : self._count - 1].copy()
+        return self._whitening.change[-1, :-1].copy()
 
     @property
     def residuals(self) -> Floats:
-        return self._tall[EXTRA, RESIDUAL, : self._rows].copy()
+        return self._tall.residual[: self._models.rows].copy()
+
+    @property
+    def columns(self) -> Floats:
+        """The matrix [X b], without its scale."""
+        return self._tall.centers[:, : self._models.rows].T.copy()
 
     @property
     def reduced_jacobian(self) -> Floats:
-        """Of the residuals, as x follows the point."""
-        return self._tall[SLOPES, : self._sides, : self._rows].T / self._steps
+        """The derivatives of the residuals, as x follows the point."""
+        return self._tall.slopes[:, : self._models.rows].T / self._steps
 
     @property
     def jacobian(self) -> Floats:
-        """Of the residuals, with x held."""
-        *columns, scale = self.machine.outputs
-        x = [*self.coefficients, 1.0]
-        slopes = sum(factor * self._slopes(slot) for factor, slot in zip(x, columns, strict=True))
+        """The derivatives of the residuals, with x held."""
+        (columns, target, scale), x = self._slots, [*self.coefficients, 1.0]
+        slopes = sum(factor * self._slopes(slot) for factor, slot in zip(x, (*columns, target), strict=True))
         return np.asarray(self.scale * slopes + (self.columns @ x)[:, None] * self._slopes(scale))
 
     @property
     def scale(self) -> float:
-        return float(self.machine.memory[self.machine.outputs[-1].start + CENTER])
+        return float(self.machine.memory[parts(self.machine.outputs).scale.start + CENTER])
 
     @property
     def target_norms(self) -> tuple[float, float]:
-        """Of b and of its error, scaled."""
-        target, error = self._tall[CENTERS, self._count - 1], self._tall[ERRORS, self._count - 1]
+        """The norms of b and of its error, scaled."""
+        target, error = self._tall.centers[-1], self._tall.errors[-1]
         return self.scale * math.sqrt(target @ target), self.scale * math.sqrt(error @ error)
 
     def _slopes(self, slot: Slot) -> Floats:
-        slopes = np.zeros((slot.length, self._sides))
+        slopes = np.zeros((slot.length, len(self._steps)))
         for term, powers in enumerate(slot.terms):
             slopes[:, powers.index(1)] = self.machine.read(slot, TERMS + term * LANES)
         return slopes / self._steps
-
-    @property
-    def columns(self) -> Floats:
-        return self._tall[CENTERS, : self._count, : self._rows].T.copy()
 
 
 class BoxWorkspace(_Workspace):
@@ -140,31 +121,23 @@ class BoxWorkspace(_Workspace):
         from .._kernels.least_squares.projection import project
 
         super().__init__(levelled(tape), len(ranges), degree, at_point=False)
-        self._ranges, (_, powers, shifts) = ranges, self._monomials
-        models = _zeros(3, self._count, blocks(len(powers) * self._count + 4) * LANES)
-        self._project = partial(
-            project,
-            self.machine.memory,
-            self._columns,
-            self._rows,
-            powers,
-            shifts,
-            self._tall,
-            self._square,
-            models,
-        )
+        count, terms = len(self._models.columns), len(self._monomials.powers)
+        projected, model, followed = _zeros(3, count, blocks(terms * count + 4) * LANES)
+        model_errors, followed_errors, distance, system = np.zeros((4, count, count))
+        square = Square(projected, model, model_errors, followed, followed_errors, _zeros(model.shape[1]))
+        separation = Separation(distance, system, np.zeros(count), np.zeros(terms))
+        self._arrays = self._models, self._monomials, self._tall, self._whitening, square, separation
+        self._project, self._ranges = project, ranges
 
     def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
-        """One for each pair of corners."""
-        boxes = np.zeros((len(lower), SHARES + 1, self._sides))
-        boxes[:, LOWER], boxes[:, UPPER], boxes[:, RANGES] = lower, upper, self._ranges
+        """Return a lower bound for each box, given by its corners."""
         bounds: list[Bound[Box, Floats]] = []
-        for low, high, box in zip(lower, upper, boxes, strict=True):
+        for low, high, widths in zip(lower, upper, (upper - lower) / self._ranges, strict=True):
             self.machine.run(low, high)
-            value, at_center, at_step, side = self._project(cutoff, box)
+            value, at_center, at_step, side = self._project(self._arrays, cutoff, widths)
             points = [] if at_center >= cutoff else [low + (high - low) / 2]
             if at_step < cutoff and at_step < at_center:
-                points.append(np.minimum(low + (high - low) / 2 * (1 + box[BEST_STEP]), high))
+                points.append(np.minimum(low + (high - low) / 2 * (1 + self._whitening.step), high))
             bounds.append(
                 Bound(value, points, None if side < 0 else side, at_step if at_step > value else None)
             )

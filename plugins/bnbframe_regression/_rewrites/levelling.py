@@ -8,19 +8,20 @@ column may change by many decades across a box, or underflow, and then its bound
 from .._graph import formulas
 from .._graph.nodes import Node, Tape
 from .._kernels.layout import Op
+from .matrix import graph_of, record
 
 _DEPTH = 8  # how far into a column's formula its factors are sought
 
 
 def levelled(tape: Tape) -> Tape:
-    """For a tape whose outputs are the columns of X, then b and the scale."""
-    (*columns, target, scale), varying = tape.nodes()
-    scaled = [_level(column, varying, _DEPTH) for column in columns]
-    return tape if scaled == columns else Tape.record([*scaled, target, scale])
+    """Return the tape of the matrix with every column of X levelled."""
+    matrix, varying = graph_of(tape)
+    columns = [_level(column, varying, _DEPTH) for column in matrix.columns]
+    return tape if columns == matrix.columns else record(matrix._replace(columns=columns))
 
 
 def _level(node: Node, varying: set[Node], depth: int) -> Node:
-    """`node` times one positive number, which may depend on the parameters."""
+    """Return `node` times one positive number, which may depend on the parameters."""
     if node not in varying or not depth:
         return node
     first = node.arguments[0] if node.arguments else node

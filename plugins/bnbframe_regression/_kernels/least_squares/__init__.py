@@ -1,1 +1,5 @@
-"""Least squares on Taylor models: the fit at a point, and the projection bound on a box."""
+"""Least squares on Taylor models: the fit at a point, and the projection bound on a box.
+
+docs/method.md derives the bound in five steps, and `projection.project` takes them in that order. Steps 1
+and 2 are in `whitening`, 3 and 4 in `reduction`, and 5 in `separation`. `memory` names each symbol's array.
+"""

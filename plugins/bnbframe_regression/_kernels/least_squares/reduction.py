@@ -1,38 +1,50 @@
-"""Reduces the tall Taylor model A to the square one Wᵀ Ω A T: test directions W, row weights Ω.
+"""Steps 3 and 4 of the projection bound: from the tall Taylor model A to the square one M = Wᵀ Ω A T.
 
-Entry (i, k) of the coefficient of monomial t is model[k, t * count + i]. UNCERTAINTY[k, i] bounds its error.
+For every vector e, |e|² >= |Wᵀe|² / λ if λ bounds the eigenvalues of WᵀW. So W need not be orthonormal, and
+is taken exactly as it was computed. Beside M goes a bound on each entry's error, which covers the remainders
+of A and every rounding.
 """
 
 from ..jit import inner
 from ..layout import LANES, TERMS, Floats, Integers
 from ..simd.lanes import fma, load, spread, store, total
 from ..simd.rounding import LOOSE, TINY, UNIT
-from .layout import (
-    BASIS,
-    COUNT,
-    ERRORS,
-    EXTRA,
-    FOLLOWER,
-    INVERSE,
-    NUMBERS,
-    RESIDUAL,
-    ROW_WEIGHTS,
-    START,
-    STRIDE,
-    TRIANGLE,
-    UNCERTAINTY,
-    VECTORS,
-    WEIGHTED,
-)
-from .vectors import dot, set_combination, set_product
+from .memory import COUNT, NUMBERS, START, STRIDE, Models, Square, Tall, Whitening
+from .vectors import dot, set_combination, set_multiple, set_product, set_zero
 
 _CHUNK = 32 * LANES  # rows whose directions stay in the fastest cache
 
 
 @inner
-def _project_terms(memory: Floats, columns: Integers, directions: Floats, model: Floats) -> None:
-    """The non-constant terms of (Ω W)ᵀ A, four directions at a time."""
-    count, length = len(columns) - 1, len(directions[0])
+def reduce(models: Models, tall: Tall, whitening: Whitening, square: Square) -> float:
+    """Step 3: set the model to M = Wᵀ Ω A T, with its errors. Returns λ."""
+    count, basis, model = len(models.columns), tall.basis, square.model
+    for i in range(count):
+        set_product(tall.weighted[i], basis[i], tall.weights)
+    _project_terms(models, tall.weighted, square.projected)
+    for k in range(count):
+        set_combination(model[k], square.projected, whitening.change[k], k + 1, False)
+
+    # The constant term is whitened before it is projected, since that is where the digits cancel. But for
+    # its last column, Ω A(0) T is W itself, so most of this term is WᵀW.
+    for i in range(count):
+        for k in range(i + 1):
+            model[i, k] = model[k, i] = dot(basis[i], basis[k])
+    rounding = LOOSE + (len(tall.weights) // LANES) * 2 * UNIT  # of a dot product, beside the norms' product
+    eigenvalue = _largest_row_sum(model) * (1 + count * rounding)  # by Gershgorin's theorem
+    for i in range(count):
+        model[count - 1, i] = dot(basis[i], tall.residual)
+
+    floor = rounding * max(eigenvalue, dot(tall.residual, tall.residual))
+    _project_errors(tall, whitening, square.model_errors, floor, rounding)
+    return eigenvalue
+
+
+@inner
+def _project_terms(models: Models, directions: Floats, projected: Floats) -> None:
+    """Write the non-constant terms of `directions`ᵀ A, four directions at a time."""
+    memory, columns, count, length = models.memory, models.columns, len(models.columns), len(directions[0])
+    set_zero(projected)
     for first in range(0, length, _CHUNK):
         for i in range(0, count, 4):
             for k in range(count):
@@ -46,77 +58,61 @@ def _project_terms(memory: Floats, columns: Integers, directions: Floats, model:
                         c = fma(load(directions, at + 2 * length), x, c)
                         d = fma(load(directions, at + 3 * length), x, d)
                     out = columns[k, NUMBERS + term] * count + i
-                    model[k, out] += total(a)
-                    model[k, out + 1] += total(b)  # past the last direction these add 0
-                    model[k, out + 2] += total(c)
-                    model[k, out + 3] += total(d)
+                    projected[k, out] += total(a)
+                    projected[k, out + 1] += total(b)  # Past the last direction these add 0.
+                    projected[k, out + 2] += total(c)
+                    projected[k, out + 3] += total(d)
 
 
 @inner
-def reduce(memory: Floats, columns: Integers, tall: Floats, square: Floats, models: Floats) -> float:
-    """Write models[0] and UNCERTAINTY. Returns a bound on the largest eigenvalue of WᵀW.
-
-    BASIS holds W. Its first columns, and RESIDUAL, are those of Ω A(0) T as computed.
-    """
-    count, basis, weighted, inverse = len(columns) - 1, tall[BASIS], tall[WEIGHTED], square[INVERSE]
-    model, unwhitened, last = models[0], models[1], tall[EXTRA, RESIDUAL]
-    for at in range(0, count * len(unwhitened[0]), LANES):
-        store(unwhitened, at, 0.0)
-    for i in range(count):
-        set_product(weighted[i], basis[i], tall[EXTRA, ROW_WEIGHTS])
-    _project_terms(memory, columns, weighted, unwhitened)
-    for k in range(count):
-        set_combination(model[k], unwhitened, inverse[k], k + 1, False)
-
-    # The constant term is whitened first, since that is where the digits cancel.
-    gram, largest = square[TRIANGLE], 0.0
-    for i in range(count):
-        for k in range(i + 1):
-            gram[i, k] = gram[k, i] = dot(basis[i], basis[k])
-    for i in range(count):
+def _largest_row_sum(model: Floats) -> float:
+    """Return the largest sum of magnitudes in a row of the constant term, or NaN if there is one."""
+    largest = 0.0
+    for i in range(len(model)):
         row_sum = 0.0
-        for k in range(count):
-            model[k, i] = gram[i, k] if k < count - 1 else dot(basis[i], last)
-            row_sum += abs(gram[i, k])
-        largest = max(largest, row_sum) if row_sum == row_sum else row_sum  # Gershgorin
-    drift = LOOSE + (len(last) // LANES) * 2 * UNIT
-    largest *= 1 + count * drift
-    floor = drift * max(largest, dot(last, last))
-
-    for i in range(count):
-        for at in range(0, len(last), LANES):
-            store(weighted[i], at, abs(load(weighted[i], at)))
-        for k in range(count):
-            gram[i, k] = dot(weighted[i], tall[ERRORS, k]) + TINY
-        for k in range(count):
-            error = floor
-            for j in range(k + 1):
-                error += gram[i, j] * abs(inverse[k, j])
-            square[UNCERTAINTY, k, i] = error * (1 + drift)
+        for k in range(len(model)):
+            row_sum += abs(model[i, k])
+        largest = max(largest, row_sum) if row_sum == row_sum else row_sum
     return largest
 
 
 @inner
-def follow(square: Floats, models: Floats, shifts: Integers, count: int, terms: int) -> None:
-    """models[1] becomes M (I - Σ δ_j N_j), where N_j is M's term in δ_j with its last row set to 0.
+def _project_errors(tall: Tall, whitening: Whitening, errors: Floats, floor: float, rounding: float) -> None:
+    """Write |Ω W|ᵀ E |T| + `floor`, for the errors E of A."""
+    count, projected = len(errors), whitening.factors
+    for i in range(count):
+        direction = tall.weighted[i]
+        for at in range(0, len(direction), LANES):
+            store(direction, at, abs(load(direction, at)))
+        for k in range(count):
+            projected[k], error = dot(direction, tall.errors[k]) + TINY, floor
+            for j in range(k + 1):
+                error += projected[j] * abs(whitening.change[k, j])
+            errors[k, i] = error * (1 + rounding)
+
+
+@inner
+def follow(square: Square, shifts: Integers, factors: Floats) -> None:
+    """Step 4: set `followed` to M (I - Σ δ_j N_j), where N_j is M's term in δ_j with its last row set to 0.
 
     That changes the variables once more, so that only the last row keeps terms of first order.
     """
-    model, followed, product = models[0], models[1], models[2, 0]
-    uncertainty, spread_by, factors = square[UNCERTAINTY], square[FOLLOWER], square[VECTORS, 0]
+    model, followed, errors, product = square.model, square.followed, square.model_errors, square.product
+    count, terms = len(model), len(shifts[0])
     for k in range(count):
-        for at in range(0, len(product), LANES):
-            store(followed[k], at, load(model[k], at))
+        set_multiple(followed[k], 1.0, model[k])
         for i in range(count):
             size = 0.0
             for term in range(terms):
                 size += abs(model[k, term * count + i])
-            square[TRIANGLE, k, i], spread_by[k, i] = uncertainty[k, i] + LOOSE * size, 1.0 if i == k else 0.0
+            errors[k, i] += LOOSE * size  # This covers the rounding of the products below.
+            square.followed_errors[k, i] = errors[k, i]
     for side in range(len(shifts)):
         for k in range(count):
             for j in range(count - 1):
                 factors[j] = model[k, (1 + side) * count + j]
-                spread_by[k, j] += abs(factors[j])
+                for i in range(count):  # The errors are multiplied by I + Σ |N_j|.
+                    square.followed_errors[k, i] += errors[j, i] * abs(factors[j])
             set_combination(product, model, factors, count - 1, False)
             for term in range(terms):
                 source, target = term * count, shifts[side, term] * count
@@ -124,7 +120,4 @@ def follow(square: Floats, models: Floats, shifts: Integers, count: int, terms: 
                     followed[k, target + i] -= product[source + i]
     for k in range(count):
         for i in range(count):
-            error = 0.0
-            for j in range(count):
-                error += square[TRIANGLE, j, i] * spread_by[k, j]
-            uncertainty[k, i] = error * (1 + LOOSE)
+            square.followed_errors[k, i] *= 1 + LOOSE

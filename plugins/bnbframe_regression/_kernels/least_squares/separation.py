@@ -1,35 +1,63 @@
-"""The last step of the projection bound: how far a small Taylor model [G t; hᵀ β] keeps [ξ; 1] from 0."""
+"""Step 5 of the projection bound: how far the small Taylor model M = [G t; hᵀ β] keeps [ξ; 1] from 0.
 
+Let Δ >= |G - I|, τ >= |t| and η >= |h| on the box. If v > 0 and v > η + Δᵀv, then for every ξ
+
+    |M [ξ; 1]| >= (β - vᵀτ) / sqrt(1 + |v|²).
+
+docs/method.md has the proof. v is found in plain floating point, and then checked with an allowance.
+"""
+
+import math
 from math import inf
 
 from ..jit import inner
-from ..layout import CENTER, LANES, LOW, REMAINDER, TERMS, Floats, Integers
+from ..layout import CENTER, LANES, LOW, REMAINDER, TERMS, Floats
 from ..simd.rounding import LOOSE
-from .columns import scale_term
-from .layout import COUNT, NUMBERS, START
+from .columns import scale_slope
+from .memory import COUNT, NUMBERS, START, Models, Monomials, Separation, Square
 
-_MARGIN = 1e-7
+_SLACK = 1e-7  # The system for v is changed by this much, so that its solution passes the check.
 
 
 @inner
-def add_variation(uncertainty: Floats, model: Floats, terms: int, count: int) -> None:
-    """Make `uncertainty` bound the distance of each entry but the corner from the identity's."""
+def least_norm(models: Models, monomials: Monomials, square: Square, separation: Separation) -> float:
+    """Return a lower bound on s |M [ξ; 1]| over the box and all ξ. It is at most 0 if there is no v."""
+    count, last, terms = len(models.columns), len(models.columns) - 1, len(monomials.powers)
+    distance, v, margin = separation.distance, separation.multipliers, separation.margin
+    _bound_distance(square, terms, distance)
+    if not _find_multipliers(distance, separation.system, v):
+        return 0.0
+    loss, norm = distance[last, last], 1.0
+    for k in range(last):
+        loss, norm = loss + v[k] * distance[last, k], norm + v[k] * v[k]
+    for term in range(terms):
+        margin[term] = square.followed[last, term * count + last]
+    margin[0] -= loss * (1 + LOOSE)
+    return _least_scaled(models, monomials, margin, square.product) / math.sqrt(norm)
+
+
+@inner
+def _bound_distance(square: Square, terms: int, distance: Floats) -> None:
+    """Write Δ, τ and η: how far each entry of M can be from the identity's. The corner gets β's error."""
+    count, model = len(distance), square.followed
     for k in range(count):
-        for i in range(count - 1 if k == count - 1 else count):
-            distance = abs(model[k, i] - (1.0 if i == k else 0.0)) + uncertainty[k, i]
+        for i in range(count):
+            entry = abs(model[k, i] - (1.0 if i == k else 0.0)) + square.followed_errors[k, i]
             for term in range(1, terms):
-                distance += abs(model[k, term * count + i])
-            uncertainty[k, i] = distance * (1 + LOOSE)
+                entry += abs(model[k, term * count + i])
+            distance[k, i] = entry * (1 + LOOSE)
+    distance[count - 1, count - 1] = square.followed_errors[count - 1, count - 1]
 
 
 @inner
-def find_multipliers(distance: Floats, system: Floats, v: Floats, last: int) -> bool:
-    """Look for v > 0 with v > η + Δᵀv, for Δ = |G - I| and η = |h|. It proves that G is regular."""
+def _find_multipliers(distance: Floats, system: Floats, v: Floats) -> bool:
+    """Look for v > 0 with v > η + Δᵀv, and return whether it was found. It proves that G is regular."""
+    last = len(distance) - 1
     for k in range(last):
         for i in range(last):
-            system[k, i] = (1 - _MARGIN if i == k else 0.0) - distance[k, i]
+            system[k, i] = (1 - _SLACK if i == k else 0.0) - distance[k, i]
         v[k] = distance[k, last]
-    for pivot in range(last):  # an M-matrix needs no pivoting
+    for pivot in range(last):  # An M-matrix needs no pivoting.
         for k in range(pivot + 1, last):
             factor = system[k, pivot] / system[pivot, pivot]
             for i in range(pivot + 1, last):
@@ -49,48 +77,44 @@ def find_multipliers(distance: Floats, system: Floats, v: Floats, last: int) -> 
 
 
 @inner
-def least(polynomial: Floats, powers: Integers, shifts: Integers) -> float:
-    """A lower bound on [-1, 1]^q. Each variable's linear and square terms are minimised together."""
+def _least(polynomial: Floats, monomials: Monomials) -> float:
+    """Return a lower bound on [-1, 1]^q. Each side's linear and square terms are minimised together."""
     value, size = polynomial[0], abs(polynomial[0])
-    for term in range(1, len(powers)):
+    for term in range(1, len(monomials.powers)):
         coefficient = polynomial[term]
-        value -= (
-            max(-coefficient, 0.0) if powers[term, len(shifts)] else abs(coefficient)
-        )  # the flag marks squares
+        value -= max(-coefficient, 0.0) if monomials.is_square[term] else abs(coefficient)
         size += abs(coefficient)
-    for side in range(len(shifts)):
-        slope, curvature = abs(polynomial[1 + side]), polynomial[shifts[side, 1 + side]]
+    for side in range(len(monomials.shifts)):
+        slope, curvature = abs(polynomial[1 + side]), polynomial[monomials.shifts[side, 1 + side]]
         if curvature > 0:
             value += slope - slope * slope / (4 * curvature) if slope < 2 * curvature else curvature
     return float(value - size * LOOSE)
 
 
 @inner
-def least_scaled(
-    memory: Floats, columns: Integers, margin: Floats, product: Floats, powers: Integers, shifts: Integers
-) -> float:
-    """A lower bound on the scale times the polynomial `margin`, if that is positive; else at most 0."""
-    table, lowest = columns[len(columns) - 1], least(margin, powers, shifts)
-    scale = table[START]
+def _least_scaled(models: Models, monomials: Monomials, margin: Floats, product: Floats) -> float:
+    """Return a lower bound on s times the polynomial `margin` if that is positive, and else at most 0."""
+    memory, address, shifts, terms = models.memory, models.scale, monomials.shifts, len(monomials.powers)
+    scale, lowest = address[START], _least(margin, monomials)
     plain = lowest * max(memory[scale + LOW], 0.0)
-    if not (lowest > 0 and table[COUNT] and memory[scale + REMAINDER] < inf):
+    if not (lowest > 0 and address[COUNT] and memory[scale + REMAINDER] < inf):
         return float(plain) if lowest > 0 else 0.0
 
     # Multiply by the scale's linear part, so that the slopes cancel at an optimum, and bound the rest.
     rest, size, highest = memory[scale + REMAINDER], abs(memory[scale + CENTER]), 0.0
-    for term in range(table[COUNT]):
+    for term in range(address[COUNT]):
         coefficient = abs(memory[scale + TERMS + term * LANES])
         size += coefficient
-        rest += coefficient if table[NUMBERS + term] > len(shifts) else 0.0
-    for term in range(len(powers)):
+        rest += coefficient if address[NUMBERS + term] > len(shifts) else 0.0
+    for term in range(terms):
         product[term] = margin[term] * memory[scale + CENTER]
         highest += abs(margin[term])
     left_out = 0.0
     for side in range(len(shifts)):
-        slope = scale_term(memory, columns, 1 + side)
-        for term in range(len(powers)):
+        slope = scale_slope(models, side)
+        for term in range(terms):
             if term < len(shifts[0]):
                 product[shifts[side, term]] += slope * margin[term]
             else:
                 left_out += abs(slope * margin[term])
-    return float(max(plain, least(product, powers, shifts) - left_out - (rest + 2 * LOOSE * size) * highest))
+    return float(max(plain, _least(product, monomials) - left_out - (rest + 2 * LOOSE * size) * highest))

@@ -17,6 +17,12 @@ def dot(x: Floats, y: Floats) -> float:
 
 
 @inner
+def set_zero(matrix: Floats) -> None:
+    for at in range(0, len(matrix) * len(matrix[0]), LANES):
+        store(matrix, at, 0.0)
+
+
+@inner
 def add_multiple(y: Floats, factor: float, x: Floats) -> None:
     for at in range(0, len(y), LANES):
         store(y, at, fma(load(x, at), factor, load(y, at)))
@@ -36,7 +42,7 @@ def set_product(out: Floats, x: Floats, y: Floats) -> None:
 
 @inner
 def set_combination(out: Floats, columns: Floats, factors: Floats, count: int, magnitudes: bool) -> None:
-    """The first `count` columns times their factors, or times the magnitudes of those."""
+    """Set `out` to the sum of the first `count` columns times their factors, or the factors' magnitudes."""
     for at in range(0, len(out), LANES):
         partial = spread(0.0)
         for k in range(count):
@@ -47,18 +53,19 @@ def set_combination(out: Floats, columns: Floats, factors: Floats, count: int, m
 
 @inner
 def remove_span(x: Floats, basis: Floats, count: int) -> None:
+    """Take from `x` its part in the span of the first `count` columns of an orthonormal basis."""
     for k in range(count):
         add_multiple(x, -dot(basis[k], x), basis[k])
 
 
 @inner
-def factorize(columns: Floats, inverse: Floats, overlaps: Floats, count: int) -> float:
+def factorize(columns: Floats, inverse: Floats, overlaps: Floats) -> float:
     """Make the columns orthonormal by modified Gram-Schmidt. Returns the last one's distance from the rest.
 
-    Row k of `inverse` becomes column k of R⁻¹. A column in the span of the earlier ones becomes 0, and so
-    does its row of `inverse`; but the last row is always the least-squares solution, and ends in 1.
+    `inverse` becomes R⁻¹. A column in the span of the earlier ones becomes 0, and so does its column of
+    `inverse`. But the last column of `inverse` is always the least-squares solution, and ends in 1.
     """
-    norm = 0.0
+    count, norm = len(columns), 0.0
     for k in range(count):
         column, explained = columns[k], 0.0
         for j in range(k):

@@ -1,4 +1,4 @@
-"""Replaces columns that meet by divided differences, which span at least as much and stay apart.
+"""Replaces columns that coincide by divided differences, which span at least as much and stay apart.
 
 For one formula F at the points θ0 … θk of one parameter, F[θ0], F[θ0, θ1], … span what the F(θj) span, and
 k! F[θ0 … θk] is the mean of F⁽ᵏ⁾ over the simplex of those points (Hermite and Genocchi). For two points in
@@ -10,13 +10,13 @@ from functools import reduce
 
 import numpy as np
 
-from .._graph import formulas as f
-from .._graph.derivative import differentiate
-from .._graph.nodes import Node, combine, in_order
-from .._kernels.layout import Op
-from .twins import Twin, is_among
+from ..._graph import formulas as f
+from ..._graph.derivative import differentiate
+from ..._graph.nodes import Node, combine, in_order
+from ..._kernels.layout import Op
+from .pairs import Pair, is_among
 
-_MOST_TWINS = 3
+_MOST_PAIRS = 3
 _UNKNOWN = Node(Op.UNKNOWN, 1)
 
 Point = Mapping[Node, Node]
@@ -34,35 +34,35 @@ def is_smooth(column: Node, variables: Point) -> bool:
     return True
 
 
-def separated(columns: Sequence[Node], constants: Sequence[Node], twins: Sequence[Twin]) -> list[Node]:
-    """Columns whose span holds that of `columns` at every point. Those in `constants` are kept."""
+def separated(columns: Sequence[Node], constants: Sequence[Node], pairs: Sequence[Pair]) -> list[Node]:
+    """Return columns whose span holds that of `columns` at every point. Those in `constants` are kept."""
     replaced: dict[int, list[Node]] = {}
     for number, column in enumerate(columns):
-        group = [twin for twin in twins if twin.column == number and twin.other not in replaced]
+        group = [pair for pair in pairs if pair.column == number and pair.other not in replaced]
         if number in replaced or not group:
             continue
         variables = group[0].moves.keys()
         if len(variables) == 1:
-            group = [twin for twin in group if twin.moves.keys() == variables][:_MOST_TWINS]
+            group = [pair for pair in group if pair.moves.keys() == variables][:_MOST_PAIRS]
             new = _differences(column, constants, group)
         else:
             group, new = group[:1], _slopes(column, group[0].moves)
-        if all(twin.other is not None for twin in group):
+        if all(pair.other is not None for pair in group):
             new.insert(0, column)
-        replaced |= {twin.other: [] for twin in group if twin.other is not None}
+        replaced |= {pair.other: [] for pair in group if pair.other is not None}
         replaced[number] = [f.as_long(each, column.length) for each in new]
     return [new for number, column in enumerate(columns) for new in replaced.get(number, [column])]
 
 
-def _differences(column: Node, constants: Sequence[Node], group: Sequence[Twin]) -> list[Node]:
-    """From the first order on. Those over the anchors alone are left out, since `constants` span them."""
+def _differences(column: Node, constants: Sequence[Node], group: Sequence[Pair]) -> list[Node]:
+    """Return the divided differences from the first order on, but for those that `constants` span."""
     (variable,) = group[0].moves
-    images = [twin.moves[variable] for twin in group if twin.other is None]
+    images = [pair.moves[variable] for pair in group if pair.other is None]
     # An anchor that is listed twice would claim that `constants` span the derivative there too.
     anchors = list({(image.op, np.asarray(image.data).item()): image for image in images}.values())
     if len(anchors) == 1 and is_among(differentiate(column, variable), {variable: anchors[0]}, constants):
         anchors *= 2  # as for cos(p x), whose slope at p = 0 is 0 too
-    points = [*anchors, variable, *(twin.moves[variable] for twin in group if twin.other is not None)]
+    points = [*anchors, variable, *(pair.moves[variable] for pair in group if pair.other is not None)]
     differences, derivative = [], column
     for order in range(1, len(points)):
         derivative = differentiate(derivative, variable)
@@ -72,7 +72,7 @@ def _differences(column: Node, constants: Sequence[Node], group: Sequence[Twin])
 
 
 def _mean(function: Node, variable: Node, points: Sequence[Node]) -> Node:
-    """Encloses the mean of a function G of one variable over the simplex of `points`.
+    """Enclose the mean of a function G of one variable over the simplex of `points`.
 
     It is G(centre) + variance / 2 × G''(ξ) for some ξ between the points, each row with its own ξ. If G has a
     pole there or leaves its domain, the enclosure of G'' is infinite, and the bound drops that row.
@@ -89,7 +89,7 @@ def _mean(function: Node, variable: Node, points: Sequence[Node]) -> Node:
 
 
 def _slopes(column: Node, moves: Point) -> list[Node]:
-    """Each step is replaced by a linear one that changes by as much between the two points."""
+    """Return the columns Sᵢ. Each step is replaced by a linear one that changes as much between the points."""
     start, end = (
         _moved(column, {v: _copy(v) for v in moves}),
         _moved(column, {v: _copy(moves[v]) for v in moves}),
@@ -114,7 +114,7 @@ def _slopes(column: Node, moves: Point) -> list[Node]:
 
 
 def _secant(start: Node, end: Node) -> Node:
-    """(φ(v) − φ(u)) / (v − u), for `start` = φ(u) and `end` = φ(v)."""
+    """Return (φ(v) − φ(u)) / (v − u), for `start` = φ(u) and `end` = φ(v)."""
     (u,), (v,) = start.arguments, end.arguments
     if start.op is Op.RECIPROCAL:
         return f.negative(f.multiply(start, end))
@@ -127,12 +127,12 @@ def _secant(start: Node, end: Node) -> Node:
 
 
 def _copy(leaf: Node) -> Node:
-    """Equal to `leaf`, but a constant to `differentiate`."""
+    """Return a node that equals `leaf`, but that `differentiate` takes for a constant."""
     return Node(leaf.op, leaf.length, data=leaf.data)
 
 
 def _moved(output: Node, moves: Point) -> dict[Node, Node]:
-    """What becomes of each node that `output` needs."""
+    """Return what the `moves` make of each node that `output` needs."""
     images = dict(moves)
     for node in in_order(output):
         arguments = tuple(images[argument] for argument in node.arguments)

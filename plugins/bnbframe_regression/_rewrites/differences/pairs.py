@@ -1,4 +1,4 @@
-"""Finds where the columns of X meet: one formula with two parameters, or one that turns 0 or constant."""
+"""Finds columns of X that can coincide: one formula in two parameters, or one that turns 0 or constant."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,9 +8,9 @@ import numpy as np
 
 from bnbframe import Box
 
-from .._graph import formulas
-from .._graph.nodes import Node, Tape, in_order
-from .._kernels.layout import Op
+from ..._graph import formulas
+from ..._graph.nodes import Node, Tape, in_order
+from ..._kernels.layout import Op
 
 _CLOSE = 0.01  # of a parameter's range
 _AT_ZERO = dict.fromkeys((Op.EXP, Op.COS, Op.EXPREL), formulas.ONE)
@@ -18,7 +18,7 @@ _AT_ZERO |= dict.fromkeys((Op.EXPM1, Op.LOG1P, Op.SIN, Op.ARCTAN, Op.ARCSINH), f
 _AT_ONE = {Op.LOG: formulas.ZERO, Op.SQRT: formulas.ONE, Op.RECIPROCAL: formulas.ONE}
 
 
-class Twin(NamedTuple):
+class Pair(NamedTuple):
     """With its variables replaced by `moves`, `column` is the column `other`.
 
     If `other` is None, it is 0 or a constant column.
@@ -29,37 +29,38 @@ class Twin(NamedTuple):
     moves: Mapping[Node, Node]
 
 
-def twins_among(columns: Sequence[Node], varying: set[Node], root: Box) -> list[Twin]:
-    """Equal subformulas of `columns` must be one node. Some twins that cannot meet in `root` are left out."""
+def pairs_among(columns: Sequence[Node], varying: set[Node], root: Box) -> list[Pair]:
+    """Return the pairs, less some that cannot coincide in `root`. Equal subformulas must be one node."""
     moving = {number: column for number, column in enumerate(columns) if column in varying}
     constants = [column for column in columns if column not in varying]
-    twins = []
+    pairs = []
     for number, column in moving.items():
-        twins += [Twin(number, None, moves) for moves in _anchors(column, constants, root)]
+        pairs += [Pair(number, None, moves) for moves in _anchors(column, constants, root)]
     for (number, column), (other, second) in itertools.combinations(moving.items(), 2):
         if moves := _renaming(column, second):
-            twins.append(Twin(number, other, moves))
-    return twins
+            pairs.append(Pair(number, other, moves))
+    return pairs
 
 
 def _anchors(column: Node, constants: Sequence[Node], root: Box) -> Iterator[dict[Node, Node]]:
+    """Yield the moves that make `column` 0 or one of `constants`. Their images are called anchors."""
     variables = [node for node in in_order(column) if node.op is Op.VARIABLE]
     for variable, image in itertools.combinations([*variables, formulas.ZERO], 2):
-        if _can_meet(variable, image, root) and is_among(column, {variable: image}, constants):
+        if _can_coincide(variable, image, root) and is_among(column, {variable: image}, constants):
             yield {variable: image}
     for constant in constants:
         if moves := _renaming(column, constant):
             yield moves
 
 
-def _can_meet(variable: Node, image: Node, root: Box) -> bool:
+def _can_coincide(variable: Node, image: Node, root: Box) -> bool:
     side = variable.data
     low, high = (0, 0) if image is formulas.ZERO else (root.lower[image.data], root.upper[image.data])
     return bool(max(root.lower[side] - high, low - root.upper[side]) <= _CLOSE * root.width[side])
 
 
 def _renaming(first: Node, second: Node) -> dict[Node, Node] | None:
-    """The variables or numbers to put for the variables of `first` so that it becomes `second`."""
+    """Return the variables or numbers to put for the variables of `first` so that it becomes `second`."""
     images: dict[Node, Node] = {}
     pending = [(first, second)]
     while pending:
@@ -90,7 +91,7 @@ def _form(node: Node) -> tuple[Op, int, int]:
 
 
 def is_among(column: Node, moves: Mapping[Node, Node], constants: Sequence[Node]) -> bool:
-    """Whether the `moves` make `column` exactly 0 or one of `constants`, in the rows where it is finite."""
+    """Return whether the `moves` make `column` exactly 0 or one of `constants`, wherever it is finite."""
     if (moved := _simplified(column, moves)) is formulas.ZERO:
         return True
     if not constants or any(node.op is Op.VARIABLE for node in in_order(moved)):
@@ -100,7 +101,7 @@ def is_among(column: Node, moves: Mapping[Node, Node], constants: Sequence[Node]
 
 
 def _simplified(output: Node, moves: Mapping[Node, Node]) -> Node:
-    """Only for comparison: an array of zeros or of ones loses its length."""
+    """Return the moved formula, simplified. It serves only to compare, as zeros and ones lose their length."""
     images = dict(moves)
     known: dict[object, Node] = {}
     for node in in_order(output):

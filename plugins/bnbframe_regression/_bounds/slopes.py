@@ -1,7 +1,7 @@
 """Chooses the side to split in a box that is too large for the Taylor models to say.
 
-On such a box the model of a sharp column is a bare interval, with no term that blames a side. The projection
-bound's own hint then falls on the parameters of the tamer columns. The slopes at the centre do not.
+On such a box the model of a sharp column is a bare interval, with no term for any side. The projection
+bound's own hint then falls on the parameters of the smoother columns. The slopes at the centre are unbiased.
 """
 
 import numpy as np
@@ -9,30 +9,31 @@ import numpy as np
 from .._graph.nodes import Tape
 from .._kernels.layout import CENTER, LANES, TERMS, Floats, Op
 from .._rewrites.levelling import levelled
+from .._rewrites.matrix import parts
 from .._taylor.machine import Machine
 
-_LEAST_SWING = 0.1  # of the whitened columns; below it the Taylor models know better
+_LEAST_CHANGE = 0.1  # of the whitened columns; below it the Taylor models know better
 _NARROWEST = 0.005  # a side narrower than this, beside the widest, is not split
 _RIDGE = 1e-12
 
 
-def needs_steering(tape: Tape) -> bool:
-    """Whether the columns of X that vary differ in their parameters."""
+def needs_slope_rule(tape: Tape) -> bool:
+    """Return whether the columns of X that vary differ in their parameters."""
     sides: list[frozenset[int]] = []
     for entry in tape.entries:
         own = frozenset([entry.data] if entry.op is Op.VARIABLE else [])
         sides.append(own.union(*(sides[place] for place in entry.arguments)))
-    return len({sides[place] for place in tape.outputs[:-2] if sides[place]}) > 1
+    return len({sides[place] for place in parts(tape.outputs).columns if sides[place]}) > 1
 
 
-class Steering:
-    """For a tape whose outputs are the columns of X, then b and the scale."""
+class SlopeRule:
+    """Chooses sides by the slopes of X at each box's centre."""
 
     def __init__(self, tape: Tape, ranges: Floats) -> None:
         from .._kernels.taylor.arrays import INFINITESIMAL
 
         self._machine, self._ranges = Machine(levelled(tape), len(ranges), 1, at_point=True), ranges
-        columns = self._machine.outputs[:-2]
+        columns = parts(self._machine.outputs).columns
         rows = np.arange(columns[0].length)
         # Where X's slope by each side lies, and then X. A missing term reads X, and has the factor 0.
         self._places = np.zeros((len(ranges) + 1, len(columns), len(rows)), np.int64)
@@ -48,16 +49,16 @@ class Steering:
                 )
 
     def sides(self, lower: Floats, upper: Floats) -> list[int | None]:
-        """For each box, the side along which the whitened columns swing most; None if they hardly do."""
+        """Return for each box the side along which the whitened columns change most, unless they hardly do."""
         shares = (upper - lower) / self._ranges
         with np.errstate(all="ignore"):
-            squares = self._squared_swings((lower + upper) / 2, (upper - lower) / 2)
+            squares = self._squared_changes((lower + upper) / 2, (upper - lower) / 2)
         squares[shares < _NARROWEST * shares.max(axis=1, keepdims=True)] = 0.0
         choices = zip(squares.argmax(axis=1).tolist(), squares.max(axis=1).tolist(), strict=True)
-        return [side if square > _LEAST_SWING**2 else None for side, square in choices]
+        return [side if square > _LEAST_CHANGE**2 else None for side, square in choices]
 
-    def _squared_swings(self, centers: Floats, radii: Floats) -> Floats:
-        """|S R⁻¹|² = trace(SᵀS (XᵀX)⁻¹), for X = QR and its change S over half of each side."""
+    def _squared_changes(self, centers: Floats, radii: Floats) -> Floats:
+        """Return |S R⁻¹|² = trace(SᵀS (XᵀX)⁻¹), for X = QR and its change S over half of each side."""
         layers, count, _ = self._places.shape
         grams = np.empty((len(centers), layers, count, count))
         for center, radius, gram in zip(centers, radii, grams, strict=True):

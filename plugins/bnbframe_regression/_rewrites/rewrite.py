@@ -1,0 +1,36 @@
+"""What the bound needs to know of a rewrite."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator
+from typing import Any, ClassVar, NamedTuple
+
+from .._graph.nodes import Node
+from .._kernels.layout import Floats
+from .matrix import Matrix
+
+
+class Group(NamedTuple):
+    """The boxes of a batch on which one form of the matrix is worth a try."""
+
+    key: Hashable
+    """Names the form, for `Rewrite.matrix`."""
+    places: list[int]
+    singular: frozenset[int] = frozenset()
+    """The places of the boxes on which the matrix itself has no bound. There the form chooses the side."""
+
+
+class Rewrite(ABC):
+    """Gives forms of a matrix whose objective is nowhere above the matrix's own, where both are defined."""
+
+    degree: ClassVar[int | None] = None
+    """The degree of the forms' Taylor models, if it is not the matrix's own."""
+    gives_hints: ClassVar[bool] = True
+    """Whether a form that has the best bound of a box also knows best which side to split."""
+
+    @abstractmethod
+    def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
+        """Say which forms to try on the boxes at `places`, in a batch with these corners."""
+
+    @abstractmethod
+    def matrix(self, key: Any) -> Matrix[Node]:
+        """Return the form that a group's `key` names."""
