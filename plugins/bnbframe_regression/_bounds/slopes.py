@@ -49,7 +49,7 @@ class SlopeRule:
                 )
 
     def sides(self, lower: Floats, upper: Floats) -> list[int | None]:
-        """Return for each box the side along which the whitened columns change most, unless they hardly do."""
+        """Return for each box the side along which the whitened columns change most, if they change much."""
         shares = (upper - lower) / self._ranges
         with np.errstate(all="ignore"):
             squares = self._squared_changes((lower + upper) / 2, (upper - lower) / 2)

@@ -38,7 +38,8 @@ class _Workspace:
 
     def __init__(self, tape: Tape, sides: int, degree: int, at_point: bool) -> None:
         self.machine = Machine(tape, sides, degree, at_point)
-        self._slots = columns, target, scale = parts(self.machine.outputs)
+        self._slots = parts(self.machine.outputs)
+        columns, target, scale = self._slots
         self._monomials, numbers = _monomials(sides, degree)
         count, length = len(columns) + 1, blocks(target.length) * LANES
         addresses = np.zeros((count + 1, NUMBERS + len(numbers)), np.int64)
@@ -50,7 +51,9 @@ class _Workspace:
         weights, residual, row_errors = _zeros(3, length)
         weighted, slopes = _zeros(0 if at_point else -(-count // 4) * 4, length), _zeros(sides, length)
         self._tall = Tall(centers, errors, weights, basis, weighted, residual, slopes, row_errors)
-        self._whitening = Whitening(*map(np.zeros, [(count, count), count + sides, (sides, sides + 1), sides]))
+        self._whitening = Whitening(
+            *map(np.zeros, [(count, count), count + sides, (sides, sides + 1), sides])
+        )
 
 
 class PointWorkspace(_Workspace):
@@ -99,7 +102,7 @@ class PointWorkspace(_Workspace):
 
     @property
     def scale(self) -> float:
-        return float(self.machine.memory[parts(self.machine.outputs).scale.start + CENTER])
+        return float(self.machine.memory[self._slots.scale.start + CENTER])
 
     @property
     def target_norms(self) -> tuple[float, float]:

@@ -68,7 +68,7 @@ class Whitening(NamedTuple):
 
 
 class Square(NamedTuple):
-    """The small Taylor model M. Entry (i, k) has the coefficient ``model[k, t * count + i]`` at monomial t."""
+    """The small Taylor model M. Entry (i, k) has ``model[k, t * count + i]`` times monomial t."""
 
     projected: Floats
     """Wᵀ Ω A, without its constant term."""

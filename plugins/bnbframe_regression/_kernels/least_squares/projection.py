@@ -13,12 +13,18 @@ from ..simd.dense import view
 from ..simd.rounding import LOOSE, TINY
 from .columns import read
 from .memory import START, Models, Monomials, Separation, Square, Tall, Whitening
-from .views import views
 from .reduction import follow, reduce
 from .separation import least_norm
 from .splitting import side_to_split
 from .vectors import dot
-from .whitening import change_variables, turn_last_direction, weigh_by_columns, weigh_by_whitened_errors, whiten
+from .views import views
+from .whitening import (
+    change_variables,
+    turn_last_direction,
+    weigh_by_columns,
+    weigh_by_whitened_errors,
+    whiten,
+)
 
 _ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
 

@@ -89,7 +89,7 @@ def _mean(function: Node, variable: Node, points: Sequence[Node]) -> Node:
 
 
 def _slopes(column: Node, moves: Point) -> list[Node]:
-    """Return the columns Sᵢ. Each step is replaced by a linear one that changes as much between the points."""
+    """Return the columns Sᵢ. Each step becomes a linear one that changes as much between the points."""
     start, end = (
         _moved(column, {v: _copy(v) for v in moves}),
         _moved(column, {v: _copy(moves[v]) for v in moves}),

@@ -101,7 +101,7 @@ def is_among(column: Node, moves: Mapping[Node, Node], constants: Sequence[Node]
 
 
 def _simplified(output: Node, moves: Mapping[Node, Node]) -> Node:
-    """Return the moved formula, simplified. It serves only to compare, as zeros and ones lose their length."""
+    """Return the moved formula, simplified. It is only for comparison: zeros and ones lose their length."""
     images = dict(moves)
     known: dict[object, Node] = {}
     for node in in_order(output):

@@ -11,7 +11,11 @@ from hypothesis import strategies as st
 
 from bnbframe import Box
 from bnbframe_regression import ProjectionBound, Regression, enclose, fit_curve
-from bnbframe_regression._rewrites.differences import _mean, _slopes
+from bnbframe_regression._bounds.problem import tape_of
+from bnbframe_regression._bounds.workspace import BoxWorkspace
+from bnbframe_regression._rewrites.denominator import ClearedDenominator
+from bnbframe_regression._rewrites.differences.columns import _mean, _slopes
+from bnbframe_regression._rewrites.matrix import graph_of, record
 from bnbframe_regression._tracing.expression import of_node
 from bnbframe_regression._tracing.traced import Traced
 
@@ -186,7 +190,9 @@ def test_clearing_a_denominator_weighs_each_row_by_at_most_one(width):
     """As the box shrinks the weights near 1, so weights above 1 would lift the bound over the minimum."""
     y, lower = np.cos(T), np.array([0.937, 0.2])
     problem = Regression(lambda a, b: [y, *MODELS["ratio"](np, T, a, b)], {"a": (0, 3), "b": (0, 3)})
-    cleared = problem._on_boxes(2)._cleared.boxes
+    rewrite = ClearedDenominator(*graph_of(tape_of(problem)))
+    (group,) = rewrite.groups(lower, lower, [0])
+    cleared = BoxWorkspace(record(rewrite.matrix(group.key)), problem.root().width, 2)
     corners = np.array([[0, 0], lower]), np.array([[3, 3], lower + width])
     bound = cleared.bound(*corners, math.inf)[1].value  # the first box must leave nothing behind
     grid = itertools.product(*np.linspace(lower, lower + width, 9).T)
