@@ -61,10 +61,12 @@ class PointWorkspace(_Workspace):
 
     def __init__(self, tape: Tape, units: Floats) -> None:
         from .._kernels.least_squares.point import fit_at_point
+        from .._kernels.least_squares.records import entry_point
         from .._kernels.taylor.arrays import INFINITESIMAL
 
         super().__init__(tape, len(units), 1, at_point=True)
-        self._fit, self._units, self._steps = fit_at_point, units, units * INFINITESIMAL
+        self._fit = entry_point(fit_at_point, self._models, self._tall, self._whitening)
+        self._units, self._steps = units, units * INFINITESIMAL
         self._latest = b"none"
         self.value = self.error = math.inf
 
@@ -122,6 +124,7 @@ class BoxWorkspace(_Workspace):
 
     def __init__(self, tape: Tape, ranges: Floats, degree: int) -> None:
         from .._kernels.least_squares.projection import project
+        from .._kernels.least_squares.records import entry_point
 
         super().__init__(levelled(tape), len(ranges), degree, at_point=False)
         count, terms = len(self._models.columns), len(self._monomials.powers)
@@ -130,12 +133,13 @@ class BoxWorkspace(_Workspace):
         square = Square(projected, model, model_errors, followed, followed_errors, _zeros(model.shape[1]))
         separation = Separation(distance, system, np.zeros(count), np.zeros(terms))
         self._arrays = self._models, self._monomials, self._tall, self._whitening, square, separation
-        self._project, self._ranges = project, ranges
+        self._project, self._ranges = entry_point(project, self._arrays, 0.0, np.zeros(0)), ranges
 
     def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         """Return a lower bound for each box, given by its corners."""
         bounds: list[Bound[Box, Floats]] = []
-        for low, high, widths in zip(lower, upper, (upper - lower) / self._ranges, strict=True):
+        shares = np.divide(upper - lower, self._ranges, order="C")
+        for low, high, widths in zip(lower, upper, shares, strict=True):
             self.machine.run(low, high)
             value, at_center, at_step, side = self._project(self._arrays, cutoff, widths)
             points = [] if at_center >= cutoff else [low + (high - low) / 2]

@@ -12,8 +12,8 @@ from ..simd.lanes import load, store
 from ..simd.rounding import TINY, UNIT
 from .columns import read, residual_slopes, scale_slope
 from .memory import START, Models, Tall, Whitening
+from .records import views
 from .vectors import add_multiple, dot, factorize, set_combination, set_multiple
-from .views import views
 
 
 @kernel

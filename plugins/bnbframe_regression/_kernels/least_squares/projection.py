@@ -13,11 +13,11 @@ from ..simd.dense import view
 from ..simd.rounding import LOOSE, TINY
 from .columns import read
 from .memory import START, Models, Monomials, Separation, Square, Tall, Whitening
+from .records import views
 from .reduction import follow, reduce
 from .separation import least_norm
 from .splitting import side_to_split
 from .vectors import dot
-from .views import views
 from .whitening import (
     change_variables,
     turn_last_direction,

@@ -1,11 +1,22 @@
-"""Turns the arrays of a named tuple into light views, which are quicker to compile and to pass on."""
+"""How the named tuples of `memory` reach a kernel at little cost."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
-from numba import types
+from numba import typeof, types
 from numba.extending import intrinsic
 
 from ..simd.dense import Dense, view
+
+
+def entry_point(kernel: Any, *example: object) -> Callable[..., Any]:
+    """Return the machine code of a kernel that is only ever called with the types of `example`.
+
+    Calling the kernel itself would look up the type of every array, which takes as long as a small bound.
+    """
+    if not kernel.overloads:
+        kernel.compile(tuple(map(typeof, example)))
+    return cast(Callable[..., Any], kernel.overloads[kernel.signatures[0]].entry_point)
 
 
 def _views(typing: Any, record: Any) -> Any:
