@@ -51,9 +51,8 @@ class _Workspace:
         weights, residual, row_errors = _zeros(3, length)
         weighted, slopes = _zeros(0 if at_point else -(-count // 4) * 4, length), _zeros(sides, length)
         self._tall = Tall(centers, errors, weights, basis, weighted, residual, slopes, row_errors)
-        self._whitening = Whitening(
-            *map(np.zeros, [(count, count), count + sides, (sides, sides + 1), sides])
-        )
+        change, normal = np.zeros((count, count)), np.zeros((sides, sides + 1))
+        self._whitening = Whitening(change, np.zeros(count + sides), normal, np.zeros(sides))
 
 
 class PointWorkspace(_Workspace):
