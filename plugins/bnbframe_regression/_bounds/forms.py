@@ -9,6 +9,7 @@ from bnbframe import Bound, Box
 from .._graph.nodes import Tape
 from .._kernels.layout import Floats
 from .._rewrites.denominator import ClearedDenominator
+from .._rewrites.differences.quotients import CancelledQuotients
 from .._rewrites.differences.rewrite import DividedDifferences
 from .._rewrites.matrix import graph_of, record
 from .._rewrites.rewrite import Rewrite
@@ -34,7 +35,11 @@ class Forms:
         self._ranges, self._degree, self._needs_slope_rule = root.width, degree, needs_slope_rule(tape)
         self._plain = _Form(tape, self._ranges, degree)
         matrix, varying = graph_of(tape)
-        self._rewrites = ClearedDenominator(matrix, varying), DividedDifferences(matrix, varying, root)
+        self._rewrites = (
+            ClearedDenominator(matrix, varying),
+            DividedDifferences(matrix, varying, root),
+            CancelledQuotients(matrix, varying, root),
+        )
         self._rewritten: dict[tuple[Rewrite, Hashable], _Form] = {}
 
     def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:

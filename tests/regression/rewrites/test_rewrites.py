@@ -14,7 +14,8 @@ from bnbframe_regression import ProjectionBound, Regression, enclose, fit_curve
 from bnbframe_regression._bounds.problem import tape_of
 from bnbframe_regression._bounds.workspace import BoxWorkspace
 from bnbframe_regression._rewrites.denominator import ClearedDenominator
-from bnbframe_regression._rewrites.differences.columns import _mean, _slopes
+from bnbframe_regression._rewrites.differences.columns import _mean
+from bnbframe_regression._rewrites.differences.columns import slopes as slopes_of
 from bnbframe_regression._rewrites.matrix import graph_of, record
 from bnbframe_regression._tracing.expression import of_node
 from bnbframe_regression._tracing.traced import Traced
@@ -107,7 +108,7 @@ def test_the_slopes_account_for_the_whole_difference(shape):
     ends = {"a": 0.5, "b": 1.0, "c": 0.55, "d": 0.92}
 
     def difference(a, b, c, d):
-        slopes = _slopes(node_of(shape(a, b)), {node_of(a): node_of(c), node_of(b): node_of(d)})
+        slopes = slopes_of(node_of(shape(a, b)), {node_of(a): node_of(c), node_of(b): node_of(d)})
         by_a, by_b = (Traced(of_node(slope, T.shape)) for slope in slopes)
         return (c - a) * by_a + (d - b) * by_b
 

@@ -46,7 +46,7 @@ def separated(columns: Sequence[Node], constants: Sequence[Node], pairs: Sequenc
             group = [pair for pair in group if pair.moves.keys() == variables][:_MOST_PAIRS]
             new = _differences(column, constants, group)
         else:
-            group, new = group[:1], _slopes(column, group[0].moves)
+            group, new = group[:1], slopes(column, group[0].moves)
         if all(pair.other is not None for pair in group):
             new.insert(0, column)
         replaced |= {pair.other: [] for pair in group if pair.other is not None}
@@ -84,15 +84,15 @@ def _mean(function: Node, variable: Node, points: Sequence[Node]) -> Node:
     half_variance = f.divide(squares, f.number(2 * count * (count + 1)))
     reach = offsets[0] if count == 2 else reduce(f.maximum, map(f.absolute, offsets))
     curvature = differentiate(differentiate(function, variable), variable)
-    between = _moved(curvature, {variable: f.add(center, f.multiply(_UNKNOWN, reach))})[curvature]
-    return f.add(_moved(function, {variable: center})[function], f.multiply(half_variance, between))
+    between = moved(curvature, {variable: f.add(center, f.multiply(_UNKNOWN, reach))})[curvature]
+    return f.add(moved(function, {variable: center})[function], f.multiply(half_variance, between))
 
 
-def _slopes(column: Node, moves: Point) -> list[Node]:
+def slopes(column: Node, moves: Point) -> list[Node]:
     """Return the columns Sᵢ. Each step becomes a linear one that changes as much between the points."""
     start, end = (
-        _moved(column, {v: _copy(v) for v in moves}),
-        _moved(column, {v: _copy(moves[v]) for v in moves}),
+        moved(column, {v: _copy(v) for v in moves}),
+        moved(column, {v: _copy(moves[v]) for v in moves}),
     )
     linear: dict[Node, Node] = {}
     for node in in_order(column):
@@ -131,7 +131,7 @@ def _copy(leaf: Node) -> Node:
     return Node(leaf.op, leaf.length, data=leaf.data)
 
 
-def _moved(output: Node, moves: Point) -> dict[Node, Node]:
+def moved(output: Node, moves: Point) -> dict[Node, Node]:
     """Return what the `moves` make of each node that `output` needs."""
     images = dict(moves)
     for node in in_order(output):
