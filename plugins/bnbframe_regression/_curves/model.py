@@ -10,8 +10,7 @@ import numpy as np
 from bnbframe import InputError
 
 from .._kernels.layout import Floats
-from .._taylor.values import values_of
-from .._tracing.traced import Traced, exact
+from .._tracing.traced import Traced, as_floats, exact, is_plain_call, numbers_of
 from .data import CurveData, Predictors
 
 Function = Callable[..., Any]
@@ -45,11 +44,8 @@ class CurveModel:
 
     def values(self, x: Predictors, parameters: Mapping[str, float], coefficients: Floats) -> Floats:
         term, columns = self._parts(x, {name: np.float64(value) for name, value in parameters.items()})
-        terms = (np.multiply(factor, column) for factor, column in zip(coefficients, columns, strict=True))
-        curve = sum(terms, 0.0 if term is None else term)
-        if isinstance(curve, Traced):  # the model marks its data as `exact`
-            return values_of(curve.expression.full_node()).reshape(curve.shape)
-        return np.asarray(curve, dtype=float)
+        terms = (factor * numbers_of(column) for factor, column in zip(coefficients, columns, strict=True))
+        return np.asarray(sum(terms, 0.0 if term is None else numbers_of(term)))
 
     def _parts(self, x: Predictors, parameters: Mapping[str, Any]) -> tuple[Any, list[Any]]:
         columns = self.columns(x, **parameters)
@@ -89,9 +85,9 @@ def _check_signature(role: str, function: Any, names: list[str]) -> None:
 
 
 def _per_sample(name: str, values: Any, data: CurveData) -> Any:
-    if np.shape(traced := exact(values)) not in ((), data.y.shape):
+    if np.shape(traced := as_floats(values)) not in ((), data.y.shape):
         raise InputError(f"{name} has the shape {np.shape(traced)}, and y has {data.y.shape}.")
-    if not isinstance(values, Traced | list | tuple):
+    if not (is_plain_call() or isinstance(values, Traced | list | tuple)):
         plain = np.broadcast_to(values, data.y.shape)
         if len(bad := np.flatnonzero(~np.isfinite(plain) & (data.weights > 0))):
             raise InputError(f"{name} is {plain[bad[0]]} at sample {bad[0]}, whatever the parameters.")

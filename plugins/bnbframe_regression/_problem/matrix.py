@@ -7,10 +7,9 @@ import numpy as np
 from bnbframe import InputError
 
 from .._graph import formulas
-from .._graph.nodes import Node, Tape
-from .._kernels.layout import Floats
+from .._graph.nodes import Node, is_data
 from .._taylor.values import values_of
-from .._tracing.traced import exact, expression_of
+from .._tracing.traced import as_floats, expression_of, numbers_of
 
 MAX_COLUMNS = 400
 MAX_ROWS = 2_000_000
@@ -21,8 +20,8 @@ def columns_of(matrix: Any) -> list[Node]:
     if not isinstance(matrix, list | tuple):
         if np.ndim(matrix) != 2:
             raise InputError(f"Expected a list of columns or a 2-D array, not the shape {np.shape(matrix)}.")
-        matrix = list(exact(matrix).T)
-    columns = [exact(column) for column in matrix]
+        matrix = list(as_floats(matrix).T)
+    columns = [as_floats(column) for column in matrix]
     shapes = {column.shape for column in columns} - {(), (1,)} or {(1,)}
     if not columns or len(shapes) > 1 or len(shape := shapes.pop()) != 1:
         raise InputError(f"The columns must be flat and of one length, not {[c.shape for c in columns]}.")
@@ -41,32 +40,12 @@ def scale_of(scale: Any) -> Node:
     return formulas.absolute(expression_of(scale).full_node())
 
 
-def dependent_columns(columns: list[Node]) -> tuple[int, ...]:
-    """The coefficients whose column repeats another, or is constant and in the span of earlier such ones."""
-    tape = Tape.record(columns)
-    constants = {
-        number: values_of(column)
-        for number, (column, place) in enumerate(zip(columns, tape.outputs, strict=True))
-        if not tape.entries[place].varies
-    }
-    for number, values in constants.items():
-        if len(bad := np.flatnonzero(~np.isfinite(values))):
+def require_finite_constants(columns: list[Node]) -> None:
+    for number, column in enumerate(columns):
+        if is_data(column) and len(bad := np.flatnonzero(~np.isfinite(values := values_of(column)))):
             raise InputError(f"Row {bad[0]} of column {number} is {values[bad[0]]}, whatever the parameters.")
-    constants.pop(0, None)
-    places = tape.outputs[1:]
-    repeated = {number for number, place in enumerate(places) if place in places[:number]}
-    return tuple(sorted(repeated | {number - 1 for number in _in_span_of_earlier(constants)}))
 
 
-def _in_span_of_earlier(columns: dict[int, Floats]) -> list[int]:
-    scaled = {number: column / (np.abs(column).max() or 1) for number, column in columns.items()}
-    if not scaled or np.linalg.matrix_rank(np.column_stack([*scaled.values()])) == len(scaled):
-        return []
-    kept: list[Floats] = []
-    dependent = []
-    for number, column in scaled.items():
-        if np.linalg.matrix_rank(np.column_stack([*kept, column])) > len(kept):
-            kept.append(column)
-        else:
-            dependent.append(number)
-    return dependent
+def plain_columns(matrix: Any) -> list[Any]:
+    """The columns of what the user's function returns for plain numbers."""
+    return list(matrix if isinstance(matrix, list | tuple) else numbers_of(matrix).T)

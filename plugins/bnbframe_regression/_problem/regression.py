@@ -6,12 +6,13 @@ import threading
 import uuid
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import islice
 from typing import Any, Unpack, final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbframe import BestPoint, Box, InputError, Polished, Problem, Result, SearchOptions, solve
+from bnbframe import BestPoint, Box, Fate, InputError, Polished, Problem, Result, SearchOptions, solve
 
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels
@@ -20,16 +21,19 @@ from .._bounds.workspace import PointWorkspace
 from .._graph import formulas
 from .._graph.nodes import Tape
 from .._kernels.layout import Floats
+from .._rewrites.matrix import Matrix, record
+from .._tracing.guard import Guard, scattered
 from .._tracing.parameters import Bounds, Parameters, check_degree
+from .dependence import dependence_of
 from .diagnosis import flat_sides, why_open
-from .matrix import columns_of, dependent_columns, scale_of
+from .matrix import columns_of, plain_columns, require_finite_constants, scale_of
 from .polish import polish
+from .review import may_hide_nan, withdrawn
+from .round_off import RoundOff
 
 MAX_NODES = 250_000
 _EDGE = 1e-6  # of a parameter's range
-_FLOOR = 8  # times the error of the value; the value and the bound each lose twice that error
-_SMALLEST = 1e-270  # just above what the kernels allow for underflow
-_WORST_ERROR = 1e-10  # of the first column's norm
+_SCANNED, _CHECKED = 128, 32  # points at which undefined parts are sought, and the most that are checked
 
 
 class _Workspaces(threading.local):
@@ -57,8 +61,9 @@ class Regression(Problem[Box, Floats]):
     ----------
     matrix
         ``matrix(**p)`` gives A, as a list of columns or a 2-D array; the first column is the one without a
-        coefficient. It is plain NumPy code, and is called once, with stand-ins for the parameters. The
-        objective is +inf where an entry is undefined or infinite.
+        coefficient. It is plain NumPy code. It is called once with stand-ins for the parameters, and then
+        with floats to check the formula that those recorded. The objective is +inf where an entry is
+        undefined or infinite.
     bounds
         ``(low, high)`` for each parameter. Equal ends fix it.
     scale
@@ -70,7 +75,8 @@ class Regression(Problem[Box, Floats]):
         The free parameters, in the order of a point's coordinates.
     dependent : tuple of int
         The entries of x that are held at 0, because their column repeats another, or is constant and to
-        working precision a combination of earlier constant ones.
+        working precision a combination of earlier constant ones. Unless that holds exactly, a search gives
+        no certificate.
 
     Examples
     --------
@@ -89,13 +95,23 @@ class Regression(Problem[Box, Floats]):
         self.names, self._root = self._parameters.free, self._parameters.box
         self._widths = self._root.width
         first, *others = columns = columns_of(self._parameters.trace(matrix))
-        self.dependent = dependent_columns(columns)
+        load_kernels()
+        require_finite_constants(columns)
+        self._dependence = dependence_of(others)
+        self.dependent = self._dependence.held
         self._kept = np.array([number not in self.dependent for number in range(len(others))], dtype=bool)
         factor = formulas.ONE if scale is None else scale_of(self._parameters.trace(scale))
         kept = (column for column, keep in zip(others, self._kept, strict=True) if keep)
-        self._tape = Tape.record([*kept, first, factor])
+        self._tape = record(Matrix([*kept], first, factor))
         self._workspaces = _Workspaces(uuid.uuid4())
-        load_kernels()
+
+        def evaluate(point: Floats) -> list[Any]:
+            values = plain_columns(self._parameters.call(matrix, point))
+            return values if scale is None else [*values, abs(self._parameters.call(scale, point))]
+
+        whole = Tape.record(columns if scale is None else [*columns, factor])
+        self._guard = Guard(evaluate, whole, self._root, self._parameters.describe)
+        self._round_off = RoundOff(self._tape, self._root)
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
@@ -158,15 +174,15 @@ class Regression(Problem[Box, Floats]):
 
     def round_off(self, point: Floats, value: float) -> float:
         workspace = self._at(point)
-        if workspace.value == math.inf:
-            return 0.0
-        # Nearly dependent columns make x and its error huge. That must not excuse any gap.
-        target, target_error = workspace.target_norms
-        error = min(workspace.error, _WORST_ERROR * target + 4 * target_error)
-        return _FLOOR * (error * math.sqrt(max(value, 0.0)) + error**2) + _SMALLEST
+        return 0.0 if workspace.value == math.inf else self._round_off.gap(workspace, value)
+
+    def review(self, result: Result[Floats]) -> Result[Floats]:
+        objection = objection_to(self, result.point, scan=bool(result.stats.fates[Fate.INFEASIBLE]))
+        return withdrawn(result, objection) if objection else result
 
     def diagnose(self, region: Box) -> str:
-        return why_open(self._at(region.center), self.parameters(region.center), region.width / self._widths)
+        why = why_open(self._at(region.center), self.parameters(region.center), region.width / self._widths)
+        return " ".join(filter(None, [why, self._dependence.advice]))
 
     def fingerprint(self) -> str:
         return hashlib.sha256(f"{self._parameters.bounds} {self._tape.digest()}".encode()).hexdigest()
@@ -199,3 +215,19 @@ class Regression(Problem[Box, Floats]):
             check_degree(degree, len(self.names))
             self._workspaces.boxes[degree] = Forms(self._tape, self._root, degree)
         return self._workspaces.boxes[degree]
+
+
+def objection_to(problem: Regression, best: Floats | None, scan: bool = True) -> str | None:
+    """Why no bound above 0 is known to hold for the user's own function; None if nothing speaks against one.
+
+    The guard checks the `best` point. With `scan`, or if the formula may hide a NaN, it also checks points at
+    which the formula is undefined.
+    """
+    guard = problem._guard
+    if best is not None:
+        guard.check(best)
+    if scan or may_hide_nan(problem._tape):
+        undefined = (at for at in scattered(problem.root(), _SCANNED) if problem.objective(at) == math.inf)
+        for point in islice(undefined, _CHECKED):
+            guard.check(point, is_defined=False)
+    return guard.objection or problem._dependence.objection

@@ -1,16 +1,20 @@
 """Taylor models for people to look at."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, final
 
 import attrs
 import numpy as np
 
+from bnbframe import BnbWarning, InputError
+
 from .._graph.nodes import Tape
 from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, Floats
 from .._taylor.machine import Machine
+from .guard import Guard
 from .parameters import Bounds, Parameters, check_degree
-from .traced import expression_of, variable
+from .traced import exact, expression_of, variable
 
 
 @final
@@ -51,7 +55,18 @@ def enclose(function: Callable[..., Any], bounds: Bounds, degree: int = 3) -> Ta
     parameters = Parameters(bounds)
     box, sides = parameters.box, len(parameters.free)
     check_degree(degree, sides)
-    result = expression_of(parameters.trace(function))
+    result = expression_of(parameters.trace(function, fixed=exact))
+    if not result.size:
+        raise InputError("The function returned an empty array.")
+    guard = Guard(
+        lambda point: [parameters.call(function, point)],
+        Tape.record([result.full_node()]),
+        box,
+        parameters.describe,
+        entrywise=True,
+    )
+    if guard.objection:
+        warnings.warn(guard.objection, BnbWarning, stacklevel=2)
     variables = [variable(side).expression.full_node() for side in range(sides)]
     machine = Machine(Tape.record([result.full_node(), *variables]), sides, degree)
     machine.run(box.lower, box.upper)

@@ -29,14 +29,14 @@ class Expression:
         """The entries, broadcast to `shape`, as one node. A single entry stays single."""
         if self.places is None and self.size in (1, math.prod(shape)):
             return self.nodes[0]
-        places = np.broadcast_to(self._places(), shape).ravel()
+        places = np.broadcast_to(self.entry_places(), shape).ravel()
         return _gather(self.nodes, places[:1] if (places == places[0]).all() else places)
 
     def full_node(self) -> Node:
         """The entries as one node of their number."""
         return self.nodes[0] if self.places is None else _gather(self.nodes, self.places.ravel())
 
-    def _places(self) -> Integers:
+    def entry_places(self) -> Integers:
         return np.arange(self.size).reshape(self.shape) if self.places is None else self.places
 
 
@@ -49,7 +49,7 @@ def rearrange(function: Callable[..., Any], expressions: Sequence[Expression]) -
     nodes: list[Node] = []
     places = []
     for expression in expressions:
-        places.append(expression._places() + sum(node.length for node in nodes))
+        places.append(expression.entry_places() + sum(node.length for node in nodes))
         nodes += expression.nodes
     moved = np.asarray(function(*places))
     return Expression(tuple(nodes), moved.shape, moved)

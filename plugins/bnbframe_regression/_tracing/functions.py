@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbframe import InputError
+from bnbframe import Box, InputError
 
 from .._graph import formulas
 from .._graph.derivative import differentiate
@@ -14,7 +14,9 @@ from .._graph.nodes import DIFFERENTIATED, Node, Tape, constant
 from .._kernels.layout import Floats, Op
 from .._taylor.values import values_of
 from .expression import of_node
-from .traced import Traced, apply, expression_of
+from .guard import Guard
+from .refusals import tracing
+from .traced import Traced, apply, as_floats, derived
 
 
 def exprel(z: Any) -> Any:
@@ -28,7 +30,7 @@ def exprel(z: Any) -> Any:
     array([1.        , 1.71828183])
     """
     if isinstance(z, Traced):
-        return apply(formulas.FORMULAS["exprel"], z)
+        return derived(apply(formulas.FORMULAS["exprel"], z), exprel, [z])
     z = np.asarray(z, dtype=float)
     with np.errstate(invalid="ignore"):
         return np.where(z == 0, 1.0, np.where(z == np.inf, z, np.expm1(z) / z))[()]
@@ -44,18 +46,27 @@ def derivative(function: Callable[[Any], Any], at: Any) -> Any:
     >>> derivative(lambda y: y**3, np.array([1.0, 2.0]))
     array([ 3., 12.])
     """
-    given = expression_of(at)
+    at_values = as_floats(at)
+    given = at_values.expression
     seed = formulas.add(given.full_node(), formulas.ZERO)  # a node of its own, which nothing folds away
     DIFFERENTIATED.add(seed)
-    result = expression_of(function(Traced(of_node(seed, given.shape))))
+    with tracing():
+        traced = as_floats(function(derived(of_node(seed, given.shape), np.copy, [at_values])))
+    result = traced.expression
     shape = np.broadcast_shapes(result.shape, given.shape)
     value = result.node(shape)
     is_defined, unmasked = formulas.select(value, formulas.ONE, formulas.ONE), differentiate(value, seed)
     slope = of_node(formulas.select(is_defined, unmasked, unmasked), shape)
     node = slope.full_node()
-    if isinstance(at, Traced) or Tape.record([node]).entries[-1].varies:
+    if Tape.record([node]).entries[-1].varies:
         return Traced(slope)
-    return values_of(node).reshape(shape)
+    if at_values.plain is not None and traced.size:
+        tape = Tape.record([result.full_node()])
+        Guard(
+            lambda _: [function(at_values.plain.copy()[()])], tape, Box([], []), lambda _: "the given numbers"
+        )
+    slopes = values_of(node).reshape(shape)
+    return derived(slope, lambda *_: slopes, [at, traced]) if isinstance(at, Traced) else slopes
 
 
 def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
@@ -92,12 +103,14 @@ def lag(signal: ArrayLike, rate: Any, at: ArrayLike) -> Any:
         for part in (samples, -samples)
     )
     filtered = formulas.subtract(rise, fall) if (samples < 0).any() else rise
-    return Traced(of_node(filtered, rising.shape))[np.argsort(order).reshape(positions.shape)]
+    in_order = derived(of_node(filtered, rising.shape), lambda given: lag(samples, given, rising), [rate])
+    return in_order[np.argsort(order).reshape(positions.shape)]
 
 
 def _plain_lag(samples: Floats, rate: float, positions: Floats) -> Any:
     from scipy.signal import lfilter
 
-    rate = rate if rate >= 0 else np.nan
+    if not rate >= 0:
+        return np.full(positions.shape, np.nan)
     filtered = lfilter([0.0, -np.expm1(-rate)], [1.0, -np.exp(-rate)], np.append(samples, 0.0))
     return np.interp(positions, np.arange(len(filtered)), filtered)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from bnbframe import Box, InputError
 
 from .._kernels.layout import MAX_DEGREE, MAX_TERMS, Floats
-from .traced import exact, variable
+from .refusals import tracing
+from .traced import as_floats, variable
 
 Bounds = Mapping[str, tuple[float, float]]
 
@@ -58,15 +59,20 @@ class Parameters:
         fixed = {name: low for name, (low, _) in self.bounds.items()}
         return fixed | dict(zip(self.free, coordinates.tolist(), strict=True))
 
-    def trace(self, function: Callable[..., Any]) -> Any:
-        """What `function` returns for stand-ins of the parameters."""
+    def describe(self, point: ArrayLike) -> str:
+        return (
+            ", ".join(f"{name} = {value:.9g}" for name, value in self.at(point).items()) or "the only point"
+        )
+
+    def trace(self, function: Callable[..., Any], fixed: Callable[[float], Any] = as_floats) -> Any:
+        """What `function` returns for stand-ins of the parameters. `fixed` makes those of the fixed ones."""
         sides = {name: variable(side) for side, name in enumerate(self.free)}
-        try:
-            return function(**{name: exact(low) for name, (low, _) in self.bounds.items()} | sides)
-        except ValueError as error:
-            if isinstance(error.__cause__, InputError):  # NumPy hides ours when it assigns to an array
-                raise error.__cause__ from None
-            raise
+        with tracing():
+            return function(**{name: fixed(low) for name, (low, _) in self.bounds.items()} | sides)
+
+    def call(self, function: Callable[..., Any], point: ArrayLike) -> Any:
+        """What `function` returns for plain numbers."""
+        return function(**{name: np.float64(value) for name, value in self.at(point).items()})
 
 
 def check_degree(degree: int, sides: int) -> None:

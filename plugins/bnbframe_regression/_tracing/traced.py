@@ -2,51 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import numbers
+import operator
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import reduce
-from typing import Any, NoReturn, final
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
-from bnbframe import InputError
-
 from .._graph import formulas
 from .._graph.nodes import Node, constant, is_data
 from .._kernels.layout import Op
 from .._taylor.values import values_of
 from .expression import Expression, of_node, rearrange
+from .labels import has_labels, labelled, labels_of_result
+from .refusals import refuse, reject
+from .ties import TIED_OPERATIONS, decided
 
 _JOINS = {np.concatenate, np.stack, np.column_stack, np.hstack, np.vstack}
 _MOVES = {np.reshape, np.ravel, np.transpose, np.broadcast_to, np.squeeze, np.expand_dims, np.atleast_1d}
 _MOVES |= {np.take, np.flip, np.roll, np.repeat, np.tile, np.copy}
 _SHAPES = {np.shape, np.ndim, np.size, np.zeros_like, np.ones_like}
 _REFUSED_KEYWORDS = {"out", "dtype", "where", "initial"}
+_UFUNC_MODULES = ("numpy", "scipy.special._ufuncs")
+
+_is_plain_call: ContextVar[bool] = ContextVar("is_plain_call", default=False)
 
 
-def refuse(operation: str, advice: str = "") -> NoReturn:
-    advice = advice or (
-        "They support arithmetic, powers, exp, log, sqrt, their 1p and m1 forms, the trigonometric and "
-        "hyperbolic functions and their inverses, expit, exprel, abs, minimum, maximum, <, >, &, |, ~, "
-        "where, sum and mean."
-    )
-    value = "a value that depends on a parameter or is differentiated"
-    raise InputError(f"Taylor models lack {operation} of {value}. {advice}")
-
-
-@final
 class Traced(NDArrayOperatorsMixin):
-    """Behaves as an array of floats, or of truth values, and records what is done to it."""
+    """Behaves as an array of floats, or of truth values, and records what is done to it.
 
-    __slots__ = ("dtype", "expression")
+    Attributes
+    ----------
+    expression
+        The record of its entries.
+    plain
+        What NumPy computes in its place, or None if it depends on a free parameter.
+    is_marked
+        Whether it stems from data that were marked as `exact`.
+    labels
+        The pandas object or `numpy.matrix` whose rules it follows, or None.
+    """
+
+    __slots__ = ("dtype", "expression", "is_marked", "labels", "plain")
+    __pandas_priority__ = 10_000  # pandas leaves its arithmetic to an operand of a higher priority
 
     def __init__(self, expression: Expression, is_logical: bool = False) -> None:
         self.expression, self.dtype = expression, np.dtype(bool if is_logical else float)
+        self.plain: Any = None
+        self.labels: Any = None
+        self.is_marked = False
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
         name = ufunc.__name__
+        if not any(getattr(sys.modules.get(module), name, None) is ufunc for module in _UFUNC_MODULES):
+            advice = "It is not NumPy's or scipy's own function. Write it out in theirs."
+            return _on_data(getattr(ufunc, method), inputs, options, f"`{name}`", advice)
         is_logic = name in formulas.LOGIC and _are_logical(*inputs)
         if method != "__call__" or not (is_logic or name in formulas.FORMULAS):
             operation = f"`{name}`" if method == "__call__" else f"`{name}.{method}`"
@@ -54,26 +71,26 @@ class Traced(NDArrayOperatorsMixin):
         if options:
             operation = f"`{name}` in place or with keywords"
             return _on_data(ufunc, inputs, options, operation, "Write `a = a + b` for `a += b`.")
-        result = apply((formulas.LOGIC if is_logic else formulas.FORMULAS)[name], *inputs)
-        return Traced(result.expression, is_logic or name in formulas.COMPARISONS)
+        return _elementwise(ufunc, inputs, is_logic)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         if (unknown := options.keys() & _REFUSED_KEYWORDS) and function not in _SHAPES:
             operation = f"`numpy.{function.__name__}` with `{min(unknown)}`"
             return _on_data(function, arguments, options, operation, "Leave that keyword out.")
         if function in _JOINS:
-            arrays = [expression_of(array) for array in arguments[0]]
-            joined = rearrange(lambda *each: function(each, *arguments[1:], **options), arrays)
-            return Traced(joined, _are_logical(*arguments[0]))
+            return _join(lambda *each: function(each, *arguments[1:], **options), *arguments[0])
         if function in _MOVES and arguments[0] is self:
-            return self._move(lambda places: function(places, *arguments[1:], **options))
+            if function in (np.ravel, np.reshape) and self.ndim > 1 and _follows_memory(arguments, options):
+                advice = 'Use the order "C" or "F".'
+                return _on_data(function, arguments, options, 'the memory orders "A" and "K"', advice)
+            return self._move(lambda array: function(array, *arguments[1:], **options))
         if function in _SHAPES:
             return function(np.zeros(self.shape, self.dtype), *arguments[1:], **options)
         if function in (np.sum, np.mean, np.clip):
             options = {name.removeprefix("a_"): value for name, value in options.items()}
-            return getattr(exact(arguments[0]), function.__name__)(*arguments[1:], **options)
+            return getattr(Traced, function.__name__)(*arguments, **options)
         if function is np.where and len(arguments) == 3:
-            return Traced(_where(*arguments).expression, _are_logical(*arguments[1:]))
+            return _where(*arguments)
         return _on_data(function, arguments, options, f"`numpy.{function.__name__}`")
 
     @property
@@ -93,7 +110,7 @@ class Traced(NDArrayOperatorsMixin):
         return self._move(np.transpose)
 
     def reshape(self, *shape: Any) -> Traced:
-        return self._move(lambda places: places.reshape(*shape))
+        return self._move(lambda array: array.reshape(*shape))
 
     def ravel(self) -> Traced:
         return self._move(np.ravel)
@@ -108,29 +125,62 @@ class Traced(NDArrayOperatorsMixin):
         if not self.size:
             return np.zeros(shape)[()]
         if len(axes) == self.ndim:
-            return Traced(of_node(Node(Op.SUM, 1, (self.expression.full_node(),)), shape))
-        terms = self._move(lambda places: np.moveaxis(places, axes, range(len(axes))).reshape(-1, *shape))
-        return reduce(np.add, exact(terms))
+            total = Node(Op.SUM, 1, (self.expression.full_node(),))
+        else:
+            terms = as_floats(self)._move(
+                lambda array: np.moveaxis(array, axes, range(len(axes))).reshape(-1, *shape)
+            )
+            total = reduce(operator.add, terms).expression.full_node()
+        return derived(of_node(total, shape), lambda array: np.sum(array, axis, keepdims=keepdims), [self])
 
     def mean(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Any:
         total = self.sum(axis, keepdims=keepdims)
         return total / (self.size // total.size) if self.size else total * np.nan
 
-    def _move(self, function: Callable[..., Any]) -> Traced:
-        return Traced(rearrange(function, [self.expression]), _are_logical(self))
+    def to_numpy(self) -> Traced:
+        """Without its labels, as in pandas."""
+        return derived(self.expression, np.asarray, [self], _are_logical(self))
+
+    @property
+    def values(self) -> Traced:
+        return self.to_numpy()
+
+    def _move(self, function: Callable[[Any], Any]) -> Traced:
+        """What a `function` that only picks and moves entries makes of this array."""
+        places = self.expression.entry_places()
+        try:
+            moved = function(labelled(places, self.labels))
+        except (
+            AttributeError,
+            LookupError,
+            ValueError,
+        ):  # pandas has no rule for it, so NumPy's holds or raises
+            moved = function(places)
+        expression = Expression(self.expression.nodes, np.shape(moved), np.asarray(moved))
+        result = derived(expression, function, [self], _are_logical(self), isinstance(moved, np.ndarray))
+        result.labels = moved if has_labels(moved) else None
+        return result
 
     def __getitem__(self, key: Any) -> Traced:
-        return self._move(lambda places: places[key])
+        key = _data(key, "the conversion to an index", "Use numpy.where.")
+        return self._move(lambda array: array[key])
 
     def __len__(self) -> int:
         return len(np.broadcast_to(0, self.shape))
 
     def __iter__(self) -> Iterator[Traced]:
-        return (self[place] for place in range(len(self)))
+        unlabelled = self if self.labels is None else self.to_numpy()
+        return (unlabelled[place] for place in range(len(self)))
 
-    def _become(self, result: Any) -> Any:
-        """`a += b` on an array would have to change its views too, which nothing records."""
-        return refuse("arithmetic in place", "Write `a = a + b` for `a += b`.") if self.ndim else result
+    def _become(self, result: Traced) -> Traced:
+        """The outcome of `a += b`, which changes an array but makes a new scalar."""
+        if isinstance(self, TracedScalar):
+            return result
+        if self.ndim or result.ndim:  # its views would have to change too, which nothing records
+            refuse("arithmetic in place", "Write `a = a + b` for `a += b`.")
+        for name in Traced.__slots__:
+            setattr(self, name, getattr(result, name))
+        return self
 
     def __iadd__(self, other: Any) -> Any:
         return self._become(self + other)
@@ -174,22 +224,90 @@ class Traced(NDArrayOperatorsMixin):
         return getattr(_data(self, f"`.{name}`"), name)
 
 
-def _data(value: Any, operation: str, advice: str = "") -> Any:
-    """`value` as plain numbers, for an `operation` that Taylor models lack. Refused if it is not mere data.
+@numbers.Real.register
+class TracedScalar(Traced):
+    """One number, as opposed to an array of shape (). `numpy.isscalar` knows it as such."""
 
-    They are read-only, because a change to them would not reach the record.
+    __slots__ = ()
+
+
+def derived(
+    expression: Expression,
+    function: Callable[..., Any],
+    inputs: Sequence[Any],
+    is_logical: bool = False,
+    is_array: bool = False,
+) -> Traced:
+    """The value that `expression` records, and that NumPy computes as ``function(*inputs)``."""
+    result = (Traced if expression.shape or is_array else TracedScalar)(expression, is_logical)
+    operands = [as_floats(value) if _is_traced_list(value) else value for value in inputs]
+    result.is_marked = any(isinstance(value, Traced) and value.is_marked for value in operands)
+    plain = [value.plain if isinstance(value, Traced) else value for value in operands]
+    if all(value is not None for value in plain):
+        # A formula may be more lenient than NumPy, which does not negate a truth value, for one.
+        with np.errstate(all="ignore"), suppress(AttributeError, LookupError, TypeError, ValueError):
+            result.plain = function(*plain)
+    return result
+
+
+def _elementwise(ufunc: np.ufunc, inputs: Sequence[Any], is_logic: bool) -> Traced:
+    name = ufunc.__name__
+    formula = (formulas.LOGIC if is_logic else formulas.FORMULAS)[name]
+    expression = apply(formula, *inputs)
+    result = derived(expression, ufunc, inputs, is_logic or name in formulas.COMPARISONS)
+    labels = [
+        value.labels if isinstance(value, Traced) else value if has_labels(value) else None
+        for value in inputs
+    ]
+    if any(each is not None for each in labels):
+        result.labels = labels_of_result(name, labels, [np.shape(value) for value in inputs])
+    if name in TIED_OPERATIONS and result.plain is not None and result.size and not is_logic:
+        operands = [as_floats(value) for value in inputs]
+        nodes = [operand.expression.node(result.shape) for operand in operands]
+        # Marked data that nothing was computed from are exact in NumPy too.
+        is_marked = any(
+            operand.is_marked and node.op is not Op.CONSTANT
+            for operand, node in zip(operands, nodes, strict=True)
+        )
+        plain = [each.plain for each in (*operands, result)]
+        node = decided(name, expression.nodes[0], nodes, plain, is_marked)
+        result.expression = of_node(node, result.shape)
+    return result
+
+
+def _join(function: Callable[..., Any], *arrays: Any) -> Traced:
+    joined = rearrange(function, [expression_of(array) for array in arrays])
+    return derived(joined, function, arrays, _are_logical(*arrays), is_array=True)
+
+
+def _where(condition: Any, chosen: Any, otherwise: Any) -> Traced:
+    if not isinstance(condition, Traced):
+        return _join(lambda first, second: np.where(condition, first, second), chosen, otherwise)
+    test = condition if _are_logical(condition) else abs(condition)
+    expression = apply(formulas.select, test, chosen, otherwise)
+    return derived(expression, np.where, (test, chosen, otherwise), _are_logical(chosen, otherwise), True)
+
+
+def _follows_memory(arguments: Sequence[Any], options: dict[str, Any]) -> bool:
+    return any(isinstance(each, str) and each.upper() in "AK" for each in (*arguments, *options.values()))
+
+
+def _data(value: Any, operation: str, advice: str = "") -> Any:
+    """`value` as NumPy computes it, for an `operation` that Taylor models lack. Only data have such a value.
+
+    It is read-only, because a change to it would not reach the record.
     """
-    if isinstance(value, list | tuple) and _holds_traced(value):
-        return [_data(item, operation, advice) for item in value]
+    if _is_traced_list(value):
+        return type(value)(_data(item, operation, advice) for item in value)
     if not isinstance(value, Traced):
         return value
-    node = value.expression.full_node() if value.size else formulas.ZERO
-    if not is_data(node):
+    if not value.size:
+        return np.zeros(value.shape, value.dtype)
+    if value.plain is None or not is_data(value.expression.full_node()):
         refuse(operation, advice)
-    numbers = values_of(node)[: value.size].reshape(value.shape)
-    plain = np.asarray(numbers > 0.5) if value.dtype == bool else numbers
+    plain = np.array(value.plain)
     plain.flags.writeable = False
-    return plain
+    return labelled(plain, value.labels)
 
 
 def _on_data(function: Any, arguments: Any, options: Any, operation: str, advice: str = "") -> Any:
@@ -209,37 +327,49 @@ def _are_logical(*values: Any) -> bool:
 
 
 def _holds_traced(value: Any) -> bool:
-    return isinstance(value, Traced) or (isinstance(value, list | tuple) and any(map(_holds_traced, value)))
+    return isinstance(value, Traced) or _is_traced_list(value)
+
+
+def _is_traced_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) and any(map(_holds_traced, value))
 
 
 def expression_of(value: Any) -> Expression:
     if isinstance(value, Traced):
         return value.expression
-    if _holds_traced(value):
-        return expression_of(np.stack([exact(item) for item in value]))
+    if _is_traced_list(value):
+        return as_floats(value).expression
     array = np.asarray(value)
     if array.dtype.kind not in "biuf" or np.ma.is_masked(value):
-        raise InputError(f"Expected real numbers, not {type(value).__name__} of {array.dtype}.")
+        reject(f"Expected real numbers, not {type(value).__name__} of {array.dtype}.")
     return Expression((constant(array.astype(float)),), array.shape)
 
 
-def apply(formula: Callable[..., Node], *inputs: Any) -> Traced:
+def apply(formula: Callable[..., Node], *inputs: Any) -> Expression:
     """An elementwise formula, with NumPy's broadcasting."""
     expressions = [expression_of(value) for value in inputs]
     shapes = {expression.shape for expression in expressions} - {()}
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     if 0 in shape:
-        return Traced(expression_of(np.zeros(shape)))
-    return Traced(of_node(formula(*(expression.node(shape) for expression in expressions)), shape))
+        return expression_of(np.zeros(shape))
+    return of_node(formula(*(expression.node(shape) for expression in expressions)), shape)
 
 
-def _where(condition: Any, chosen: Any, otherwise: Any) -> Traced:
-    if isinstance(condition, Traced):
-        return apply(
-            formulas.select, condition if _are_logical(condition) else abs(condition), chosen, otherwise
-        )
-    both = [expression_of(chosen), expression_of(otherwise)]
-    return Traced(rearrange(lambda first, second: np.where(condition, first, second), both))
+def as_floats(value: Any) -> Traced:
+    """Any real numbers as a traced array of floats, without labels."""
+    if _is_traced_list(value):
+        return _join(lambda *items: np.stack(items), *map(as_floats, value))
+    return derived(expression_of(value), lambda plain: np.array(plain, dtype=float), [value])
+
+
+def numbers_of(value: Any) -> np.ndarray:
+    """Any real numbers that depend on no free parameter, as a plain array of floats."""
+    if not _holds_traced(value):
+        return np.asarray(value, dtype=float)
+    traced = as_floats(value)
+    if traced.plain is not None:
+        return np.asarray(traced.plain)
+    return values_of(traced.expression.full_node()).reshape(traced.shape)
 
 
 def exact(data: ArrayLike) -> Any:
@@ -249,8 +379,27 @@ def exact(data: ArrayLike) -> Any:
     ``np.log(exact(y))`` is the true logarithm. That matters only where the residuals are near round-off.
     An operation that Taylor models lack turns marked data back into plain numbers.
     """
-    return Traced(expression_of(data))
+    if is_plain_call() and not _holds_traced(data):
+        return np.array(data, dtype=float)[()]
+    marked = as_floats(data)
+    marked.is_marked = True
+    return marked
+
+
+@contextmanager
+def plain_call() -> Iterator[None]:
+    """Run the user's code on plain numbers within this block: `exact` marks nothing, and NumPy is silent."""
+    token = _is_plain_call.set(True)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        _is_plain_call.reset(token)
+
+
+def is_plain_call() -> bool:
+    return _is_plain_call.get()
 
 
 def variable(number: int) -> Traced:
-    return Traced(of_node(Node(Op.VARIABLE, 1, data=number), ()))
+    return TracedScalar(of_node(Node(Op.VARIABLE, 1, data=number), ()))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from numbers import Real
 from time import perf_counter
 from typing import final
@@ -10,10 +11,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbframe import Box, Brancher, InputError, Status, WarmStart, solve
+from bnbframe import BnbWarning, Box, Brancher, InputError, Status, WarmStart, solve
 
 from .._kernels.layout import Floats
-from .._problem.regression import MAX_NODES, Regression
+from .._problem.regression import MAX_NODES, Regression, objection_to
 from .reach import RTOL, CutThenHalve, FarFace, Reach
 from .threshold import allowed_rise
 
@@ -106,7 +107,11 @@ def intervals(
     if not (brancher is None or isinstance(brancher, Brancher)):
         raise InputError(f"brancher must be an instance of bnbframe.Brancher, not {brancher!r}.")
     brancher = brancher or problem.default_brancher()
-    hull, sharp = _hull(problem, best, float(threshold), brancher, max_nodes, time_limit)
+    if objection := objection_to(problem, best):
+        warnings.warn(f"The intervals are the whole box, as none can be proved. {objection}", BnbWarning, 2)
+        hull, sharp = root, False
+    else:
+        hull, sharp = _hull(problem, best, float(threshold), brancher, max_nodes, time_limit)
     cut = (hull.lower == root.lower) | (hull.upper == root.upper)
     return Intervals(
         dict(zip(problem.names, zip(hull.lower.tolist(), hull.upper.tolist(), strict=True), strict=True)),

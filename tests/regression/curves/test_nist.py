@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-nist = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "nist.py")))
+nist = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "nist.py")))
 SLOW = {"Gauss1", "Gauss2", "Gauss3", "Rat43"}
 
 
