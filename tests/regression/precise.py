@@ -58,6 +58,7 @@ UNARY = {
     "fabs": abs,
     "sign": mp.sign,
     "sqrt": _function(mp.sqrt, 0, limits=(0, INF), any_size=True),
+    "cbrt": _function(lambda x: mp.sign(x) * mp.cbrt(abs(x)), limits=(-INF, INF), any_size=True),
     "exp": _function(mp.exp, limits=(0, INF)),
     "exp2": _function(lambda x: mp.power(2, x), limits=(0, INF)),
     "expm1": _function(mp.expm1, limits=(-1, INF)),

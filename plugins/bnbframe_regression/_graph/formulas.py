@@ -121,6 +121,10 @@ def power(x: Node, y: Node) -> Node:
     return result
 
 
+def _cube_root(x: Node) -> Node:
+    return exp(divide(log(x), number(3)))
+
+
 def _arcsin(x: Node) -> Node:
     cosine = sqrt(multiply(subtract(ONE, x), add(ONE, x)))
     return multiply(TWO, arctan(divide(x, add(ONE, cosine))))
@@ -142,6 +146,7 @@ FORMULAS: dict[str, Callable[..., Node]] = {
     "float_power": power,
     "square": lambda x: multiply(x, x),
     "sqrt": sqrt,
+    "cbrt": lambda x: select(x, _cube_root(x), negative(_cube_root(negative(x)))),
     "hypot": lambda x, y: sqrt(add(multiply(x, x), multiply(y, y))),
     "exp": exp,
     "exp2": lambda x: exp(multiply(x, log(TWO))),
