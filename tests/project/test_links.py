@@ -27,14 +27,15 @@ def resolves(page, link):
     return target.exists() and (not anchor or anchor in anchors(target))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links_resolve(page):
     assert [link for link in links(page) if not resolves(page, link)] == []
 
 
 def test_the_readme_lists_every_page():
     listed = {ROOT / link.partition("#")[0] for link in links(PAGES[0])}
-    assert [page.name for page in PAGES[1:] if page not in listed] == []
+    topics = [page for page in PAGES[1:] if page.parent.name != "api" and page.name != "index.md"]
+    assert [page.name for page in topics if page not in listed] == []
 
 
 def test_pages_named_in_the_source_exist():

@@ -1,0 +1,65 @@
+site_name: bnbframe
+site_description: Branch and bound that returns the best answer and a lower bound that proves it
+strict: true
+
+theme:
+  name: readthedocs
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - pymdownx.highlight:
+      use_pygments: false
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., plugins]
+          options:
+            docstring_style: numpy
+            docstring_options:
+              warnings: false
+            inherited_members: true
+            merge_init_into_class: true
+            show_source: false
+            show_root_toc_entry: false
+            show_signature_annotations: true
+
+nav:
+  - index.md
+  - Fitting:
+      - curves.md
+      - wiener.md
+      - nonlinearities.md
+      - patients.md
+      - cohort.md
+      - intervals.md
+      - files.md
+  - Searching:
+      - engine.md
+      - strategies.md
+      - long-searches.md
+      - extending.md
+  - The proof:
+      - method.md
+      - performance.md
+      - architecture.md
+  - API:
+      - api/bnbframe.md
+      - api/bnbframe.cli.md
+      - api/bnbframe.files.md
+      - api/bnbframe.plot.md
+      - api/bnbframe.tables.md
+      - api/bnbframe.testing.md
+      - api/bnbframe_regression.md
+      - api/bnbframe_wiener.md
+      - api/bnbframe_anesthesia.md
+      - api/bnbframe_discrete.md
