@@ -109,8 +109,14 @@ class Regression(Problem[Box, Floats]):
             values = plain_columns(self._parameters.call(matrix, point))
             return values if scale is None else [*values, abs(self._parameters.call(scale, point))]
 
+        def estimate(point: Floats) -> Floats | None:
+            if self.dependent or scale is not None or (workspace := self._at(point)).value == math.inf:
+                return None
+            *entries_of_x, target = workspace.columns.T
+            return np.concatenate([target, *entries_of_x])
+
         whole = Tape.record(columns if scale is None else [*columns, factor])
-        self._guard = Guard(evaluate, whole, self._root, self._parameters.describe)
+        self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
         self._round_off = RoundOff(self._tape, self._root)
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:

@@ -74,6 +74,9 @@ class Guard:
         ``describe(point)`` names a point in the user's terms.
     entrywise
         Whether each entry counts by itself. Otherwise one entry that is no number rules out its whole point.
+    estimate
+        ``estimate(point)`` gives the formula's values end to end, or None, from a machine that exists anyway.
+        Where the function matches them closely, the guard saves building its own.
 
     Attributes
     ----------
@@ -94,9 +97,11 @@ class Guard:
         box: Box,
         describe: Callable[[Floats], str],
         entrywise: bool = False,
+        estimate: Callable[[Floats], Floats | None] | None = None,
     ) -> None:
         self._evaluate: Callable[[Floats], Sequence[Any]] | None = evaluate
         self._tape, self._describe, self._is_entrywise = tape, describe, entrywise
+        self._estimate = estimate
         self._lengths = [tape.entries[place].length for place in tape.outputs]
         self._idle: list[tuple[Machine, Integers]] = []  # each thread that checks takes a machine of its own
         self._witness: tuple[Floats, Floats] | None = None
@@ -149,9 +154,18 @@ class Guard:
         for start in range(0, len(points), step):
             batch = points[start : start + step]
             values = np.empty((len(batch), entries))
-            worked = [self._call(point, row) for point, row in zip(batch, values, strict=True)]
-            if any(worked):
-                self._compare(batch[worked], values[worked], is_defined)
+            in_doubt = [
+                self._call(point, row) and not self._matches_estimate(point, row)
+                for point, row in zip(batch, values, strict=True)
+            ]
+            if any(in_doubt):
+                self._compare(batch[in_doubt], values[in_doubt], is_defined)
+
+    def _matches_estimate(self, point: Floats, values: Floats) -> bool:
+        estimate = self._estimate and self._estimate(point)
+        return estimate is not None and bool(
+            (np.abs(values - estimate) <= _RELATIVE * np.abs(estimate)).all()
+        )
 
     def _call(self, point: Floats, values: Floats) -> bool:
         """Fill `values` with the function's outputs, end to end. Return whether it gave any."""
@@ -181,8 +195,6 @@ class Guard:
         with np.errstate(all="ignore"):
             slack = _TIMES_REMAINDER * remainder + _RELATIVE * np.abs(center) + _UNDERFLOW
             agrees = np.abs(values - center) <= slack
-        if (agrees & (remainder < np.inf)).all():
-            return
         is_number, is_bounded, is_undefined = np.isfinite(values), remainder < np.inf, np.isnan(low)
         with np.errstate(all="ignore"):
             is_between = (values >= low - _RELATIVE * np.abs(low)) & (
