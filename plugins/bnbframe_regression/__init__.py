@@ -6,6 +6,7 @@ from ._curves.fit import CurveFit
 from ._curves.fitting import fit_curve
 from ._problem.regression import Regression
 from ._tracing.enclose import TaylorModel, enclose
+from ._tracing.filters import linear_filter
 from ._tracing.functions import derivative, exprel, lag
 from ._tracing.traced import exact
 from ._uncertainty.intervals import Intervals, intervals
@@ -24,4 +25,5 @@ __all__ = [
     "fit_curve",
     "intervals",
     "lag",
+    "linear_filter",
 ]

@@ -56,7 +56,10 @@ def _chain(node: Node, slopes: list[Node]) -> Node:
             f.as_long(slope, argument.length) for slope, argument in zip(slopes, arguments, strict=True)
         )
         return Node(op, node.length, full, node.data)
-    raise InputError("Taylor models lack the derivative of `lag`, and the second of `exprel`. Write it out.")
+    raise InputError(
+        "Taylor models lack the derivative of `lag` and `linear_filter`, and the second of `exprel`. "
+        "Write it out."
+    )
 
 
 def _plus(a: Node, b: Node) -> Node:

@@ -21,7 +21,7 @@ class Node:
     length: int
     arguments: tuple[Node, ...] = ()
     data: Any = None
-    """A constant's values, a variable's number, or each entry's place among a gather's joined arguments."""
+    """A constant's values, the number of a variable or a filter's state, or the places a gather reads."""
 
 
 DIFFERENTIATED: WeakSet[Node] = WeakSet()

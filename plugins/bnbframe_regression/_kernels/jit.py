@@ -5,6 +5,7 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -59,6 +60,11 @@ def kernel(function: Function) -> Function:
     if cache is not None and hasattr(cache, "_load_overload"):
         cache.load_overload = cache._load_overload
     return cast(Function, compiled)
+
+
+def bind(function: Callable[..., Any], *arguments: object) -> Callable[[], Any]:
+    """Return a call of a kernel with fixed arguments, which does not look up their types each time."""
+    return partial(cast(Any, function).compile(tuple(map(numba.typeof, arguments))), *arguments)
 
 
 class _Watcher(numba.core.event.Listener):  # type: ignore[misc]

@@ -45,6 +45,8 @@ class Kind(Enum):
     """It has no arguments."""
     ARRAY = auto()
     """It is not computed entry by entry."""
+    DYNAMIC = auto()
+    """It is a filter or a delay. It has a kernel of its own, and no derivative."""
     ARITHMETIC = auto()
     """Each entry comes from the same entry of several arguments."""
     FUNCTION = auto()
@@ -70,6 +72,10 @@ class Op(IntEnum):
         return self.kind is Kind.FUNCTION
 
     @property
+    def is_dynamic(self) -> bool:
+        return self.kind is Kind.DYNAMIC
+
+    @property
     def is_elementwise(self) -> bool:
         return self.kind in (Kind.ARITHMETIC, Kind.FUNCTION)
 
@@ -81,7 +87,11 @@ class Op(IntEnum):
     SUM = Kind.ARRAY
     PEAK = Kind.ARRAY  # The polynomial of the largest entry on the box at hand.
     MAGNITUDE = Kind.ARRAY  # For each entry a constant that is at least its magnitude on the box at hand.
-    LAG = Kind.ARRAY  # (pole, signal, positions): a first-order filter, read at the positions.
+
+    LAG = Kind.DYNAMIC  # (pole, signal, positions): a first-order filter, read at the positions.
+    FILTER = Kind.DYNAMIC  # (signal, force, *coefficients): the state of `linear_filter` that `data` names.
+    DELAY = Kind.DYNAMIC  # (signal, d): signal[k - ceil(d)], and 0 before the signal starts.
+    DELAY_REMAINDER = Kind.DYNAMIC  # ceil(d) - d for a single d.
 
     ADD = Kind.ARITHMETIC
     SUBTRACT = Kind.ARITHMETIC

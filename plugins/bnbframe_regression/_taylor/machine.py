@@ -1,14 +1,18 @@
 """Computes the Taylor models of a tape."""
 
 import math
+from functools import partial
+from itertools import groupby
+from typing import cast
 
 import numpy as np
 
 from bnbframe import InputError
 
 from .._graph.nodes import Tape
-from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, STEP, Floats, Op
-from .program import Program, Slot, blocks
+from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, STEP, Floats, Op, Step
+from .dynamics import Action, Dynamics
+from .program import Call, Program, Slot, blocks
 
 MAX_BYTES = 8 << 30
 
@@ -33,26 +37,41 @@ class Machine:
     """
 
     def __init__(self, tape: Tape, variables: int, degree: int, at_point: bool = False) -> None:
-        from .._kernels.taylor.interpreter import run
-
         program = Program(tape, variables, degree)
         self.outputs = [program.slots[place] for place in tape.outputs]
         self.memory = aligned_zeros(program.end + LANES)
-        self._run, self._at_point = run, at_point
+        self._degree, self._at_point = degree, at_point
+        self._lower, self._upper = np.zeros((2, variables))
         self._plans = np.concatenate([np.zeros(0, np.int64), *program.plans])
-        self._steps = np.array(program.steps[True], dtype=STEP)
+        self._actions = self._prepare(program.steps[True])
         for place, slot in program.slots.items():
             entry = tape.entries[place]
             if entry.op is Op.CONSTANT:
                 self._write_constant(slot, entry.data)
             elif entry.op is Op.UNKNOWN:
                 self._blocks(slot)[:, [REMAINDER // LANES, LOW // LANES, HIGH // LANES]] = [[1], [-1], [1]]
-        if once := program.steps[False]:
-            run(self.memory, np.array(once, dtype=STEP), self._plans, np.zeros(0), np.zeros(0), at_point)
+        for action in self._prepare(program.steps[False]):
+            action()
 
     def run(self, lower: Floats, upper: Floats) -> None:
-        if len(self._steps):
-            self._run(self.memory, self._steps, self._plans, lower, upper, self._at_point)
+        self._lower[:], self._upper[:] = lower, upper
+        for action in self._actions:
+            action()
+
+    def _prepare(self, steps: list[Step | Call]) -> list[Action]:
+        """Return the calls of kernels that carry out `steps`."""
+        from .._kernels.taylor.interpreter import run
+
+        dynamics, actions = Dynamics(self.memory, self._degree, self._at_point), []
+        for is_call, stretch in groupby(steps, lambda step: isinstance(step, Call)):
+            if is_call:
+                actions += [action for call in stretch for action in dynamics.prepare(cast(Call, call))]
+            else:
+                table = np.array(list(stretch), dtype=STEP)
+                actions.append(
+                    partial(run, self.memory, table, self._plans, self._lower, self._upper, self._at_point)
+                )
+        return actions
 
     def read(self, slot: Slot, row: int) -> Floats:
         """Return one row, such as CENTER, of each entry of `slot`."""

@@ -7,6 +7,7 @@ as the degree. A table is called a *plan*. It names each term by the offset of i
 import operator
 from collections import defaultdict
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -80,6 +81,44 @@ def composition(a: Terms, degree: int, spares: tuple[int, ...]) -> tuple[Terms, 
         terms, more = _product(terms, a, limit, b_has_center=False)
         plan += more
     return terms, plan
+
+
+@_cached
+def filtered(inputs: Terms, coefficients: tuple[Terms, ...], degree: int) -> Terms:
+    """Return the terms of a filter's states: those of its inputs times any product of its coefficients'."""
+    terms, factors = inputs, union(*coefficients)
+    for _ in range(degree):
+        terms, _ = _product(terms, factors, degree, b_has_center=True)
+    return terms
+
+
+class Feedback(NamedTuple):
+    """The products of a filter's states with the non-constant terms of its coefficients.
+
+    Both lists go by the term of the states, the constant one first, and then by the coefficient.
+    """
+
+    pairs: list[list[list[tuple[int, int]]]]
+    """The rows of the coefficient and of the state whose products add up to that term."""
+    kept: list[list[int]]
+    """How many of the coefficient's terms stay within the degree when multiplied by that term."""
+
+
+@_cached
+def feedback(terms: Terms, coefficients: tuple[Terms, ...], degree: int) -> Feedback:
+    rows = {(0,) * len(terms[0]) if terms else (): CENTER} | _rows(terms)
+    pairs: dict[Monomial, list[list[tuple[int, int]]]] = {
+        powers: [[] for _ in coefficients] for powers in rows
+    }
+    kept = [
+        [sum(sum(factor) + sum(powers) <= degree for factor in each) for each in coefficients]
+        for powers in rows
+    ]
+    for (powers, state_row), counts in zip(rows.items(), kept, strict=True):
+        for j, count in enumerate(counts):
+            for factor, row in _rows(coefficients[j][:count]).items():
+                pairs[tuple(map(operator.add, powers, factor))][j].append((row, state_row))
+    return Feedback(list(pairs.values()), kept)
 
 
 @_cached

@@ -17,6 +17,7 @@ from . import plans as _plans
 from .plans import Plan, Terms
 
 _DATA = (Op.CONSTANT, Op.UNKNOWN)
+_CALLED = (Op.FILTER, Op.DELAY, Op.DELAY_REMAINDER)
 
 
 class Slot(NamedTuple):
@@ -30,6 +31,16 @@ class Slot(NamedTuple):
     @property
     def doubles(self) -> int:
         return self.stride * (blocks(self.length) - 1) + TERMS + len(self.terms) * LANES
+
+
+class Call(NamedTuple):
+    """A step that runs in a kernel of its own, and not in the interpreter."""
+
+    entry: Entry
+    results: list[Slot]
+    arguments: list[Slot]
+    reads_variable: bool
+    """Whether its last argument is a bare variable."""
 
 
 def blocks(length: int) -> int:
@@ -84,10 +95,12 @@ class Program:
         self._spares = tuple(range(SCRATCH, SCRATCH + 3 * block, block))
         self.end = SCRATCH + 3 * block
         self.slots: dict[int, Slot] = {}
-        self.steps: dict[bool, list[Step]] = {False: [], True: []}
+        self.steps: dict[bool, list[Step | Call]] = {False: [], True: []}
         self.plans: list[Integers] = []
         self._planned = 0
         self._free: dict[int, list[int]] = defaultdict(list)
+        self._entries = tape.entries
+        self._states: dict[tuple[int, ...], list[Slot]] = {}
 
         entries, groups = tape.entries, _groups(tape)
         self._padded = padded = _padded_arrays(tape)
@@ -106,22 +119,52 @@ class Program:
     def _add(self, entry: Entry, is_whole: bool, room: int, left_in_group: int) -> Slot:
         """Add the steps of an entry. It gets `room` for so many entries if `is_whole`, else one block."""
         arguments = [self.slots[place] for place in entry.arguments]
+        if entry.op is Op.FILTER:
+            return self._add_filter(entry, arguments)[int(entry.data)]
         terms, plan = self._plan(entry, [slot.terms for slot in arguments])
-        out = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, room, terms)
-        start, doubles = self.end, out.doubles
-        if entry.arguments and entry.arguments[0] in self._padded:
-            start = arguments[0].start
-        elif entry.varies and self._free[doubles]:
-            start = self._free[doubles].pop()
-        else:
-            self.end += doubles
-        out = Slot(start, out.stride, entry.length, terms)
+        out = self._allocate(entry, terms, is_whole, room)
         if entry.op is Op.GATHER:
             self._add_gather(entry, out, arguments)
+        elif entry.op in _CALLED:
+            self._add_call(entry, [out], arguments)
         elif entry.op not in _DATA:
             reads = arguments[0].length if arguments else 0
             self._add_step(entry, left_in_group, reads, _plans.as_array(plan), out, *arguments)
         return out
+
+    def _allocate(self, entry: Entry, terms: Terms, is_whole: bool, room: int) -> Slot:
+        slot = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, room, terms)
+        if entry.arguments and entry.arguments[0] in self._padded:
+            start = self.slots[entry.arguments[0]].start
+        elif entry.varies and self._free[slot.doubles]:
+            start = self._free[slot.doubles].pop()
+        else:
+            start, self.end = self.end, self.end + slot.doubles
+        return Slot(start, slot.stride, entry.length, terms)
+
+    def _add_filter(self, entry: Entry, arguments: list[Slot]) -> list[Slot]:
+        """Return the slots of all states of a filter. The first of its entries computes them all."""
+        key = (entry.length, *entry.arguments)
+        if key not in self._states:
+            inputs, coefficients = (
+                [slot.terms for slot in arguments[:2]],
+                [slot.terms for slot in arguments[2:]],
+            )
+            terms = _plans.filtered(_plans.union(*inputs), tuple(coefficients), self._degree)
+            read = {
+                each.data
+                for each in self._entries
+                if each.op is Op.FILTER and each.arguments == entry.arguments
+            }
+            self._states[key] = [
+                self._allocate(entry, terms, j in read, entry.length) for j in range(len(coefficients))
+            ]
+            self._add_call(entry, self._states[key], arguments)
+        return self._states[key]
+
+    def _add_call(self, entry: Entry, results: list[Slot], arguments: list[Slot]) -> None:
+        reads_variable = self._entries[entry.arguments[-1]].op is Op.VARIABLE
+        self.steps[entry.varies].append(Call(entry, results, arguments, reads_variable))
 
     def _plan(self, entry: Entry, terms: list[Terms]) -> tuple[Terms, Plan]:
         """Return the terms of an entry whose arguments have `terms`, and the plan that computes them."""

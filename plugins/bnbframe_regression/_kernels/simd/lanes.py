@@ -171,13 +171,23 @@ def any_lane(builder: Any, mask: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0))
 
 
+def _reduce_in_pairs(builder: Any, emit: Callable[..., Any], x: Any) -> Any:
+    width = LANES
+    while width := width // 2:
+        x = emit(builder, x, _shuffle(builder, x, [lane % width + width for lane in range(LANES)]))
+    return builder.extract_element(x, ir.IntType(32)(0))
+
+
 @_primitive(types.float64, _lanes)
 def total(builder: Any, x: Any) -> Any:
     """Add up the lanes, in pairs."""
-    width = LANES
-    while width := width // 2:
-        x = builder.fadd(x, _shuffle(builder, x, [lane % width + width for lane in range(LANES)]))
-    return builder.extract_element(x, ir.IntType(32)(0))
+    return _reduce_in_pairs(builder, ir.IRBuilder.fadd, x)
+
+
+@_primitive(types.float64, _lanes)
+def largest(builder: Any, x: Any) -> Any:
+    """Return the largest of the lanes, none of which may be NaN."""
+    return _reduce_in_pairs(builder, maximum, x)
 
 
 @_primitive(_lanes, _lanes)

@@ -29,7 +29,7 @@ def is_smooth(column: Node, variables: Point) -> bool:
         if moving.intersection(node.arguments):
             moving.add(node)
             switches = node.op in (Op.SELECT, Op.MAXIMUM) and node.arguments[2] in moving
-            if switches or node.op in (Op.LAG, Op.EXPREL, Op.EXPREL_SLOPE):
+            if switches or node.op.is_dynamic or node.op in (Op.EXPREL, Op.EXPREL_SLOPE):
                 return False
     return True
 
