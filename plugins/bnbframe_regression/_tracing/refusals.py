@@ -3,30 +3,49 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from bnbframe import InputError
 
+from .advice import explained, users_line
+
 _SUPPORTED = (
-    "They support arithmetic, powers, exp, log, sqrt, their 1p and m1 forms, the trigonometric and "
-    "hyperbolic functions and their inverses, expit, exprel, abs, minimum, maximum, <, >, &, |, ~, "
-    "where, sum and mean."
+    "They support arithmetic, powers, exp, log, sqrt, the trigonometric and hyperbolic functions, erf, abs, "
+    "minimum, maximum, comparisons, where, sums and products; docs/operations.md lists them all."
 )
 
-_refusals: ContextVar[list[InputError]] = ContextVar("refusals")
+
+class _Record(NamedTuple):
+    refusals: list[InputError]
+    suspects: list[tuple[str, str, str]]
+    """The operation, the advice and the user's line of each step that may have caused a later error."""
+
+
+_records: ContextVar[tuple[_Record, ...]] = ContextVar("records", default=())
 
 
 def refuse(operation: str, advice: str = "") -> NoReturn:
     """Raise the error for an `operation` that Taylor models lack."""
-    value = "a value that depends on a parameter or is differentiated"
-    reject(f"Taylor models lack {operation} of {value}. {advice or _SUPPORTED}")
+    reject(_message(operation, advice, users_line()))
+
+
+def refuse_on_error(operation: str, advice: str) -> None:
+    """Allow an `operation`, but blame it if NumPy then fails on the type of its result."""
+    for record in _records.get()[-1:]:
+        record.suspects.append((operation, advice, users_line()))
 
 
 def reject(message: str) -> NoReturn:
     """Raise an `InputError` that `tracing` raises again if the user's code catches it."""
     error = InputError(message)
-    _refusals.get([]).append(error)
+    for record in _records.get():
+        record.refusals.append(error)
     raise error
+
+
+def _message(operation: str, advice: str, line: str) -> str:
+    what = f"Taylor models lack {operation} of a value that depends on a parameter or is differentiated."
+    return " ".join(filter(None, [what, explained(operation, line), advice or _SUPPORTED]))
 
 
 @contextmanager
@@ -37,15 +56,16 @@ def tracing() -> Iterator[None]:
     that plain numbers would never take. NumPy and pandas also hide refusals behind errors of their own. The
     first refusal therefore ends the block, whatever the code made of it.
     """
-    refusals: list[InputError] = []
-    token = _refusals.set(refusals)
+    record = _Record([], [])
+    token = _records.set((*_records.get(), record))
     try:
         yield
-    except Exception:
-        if not refusals:
+    except Exception as error:
+        if not record.refusals:
+            if record.suspects and isinstance(error, TypeError):
+                raise InputError(_message(*record.suspects[-1])) from error
             raise
     finally:
-        _refusals.reset(token)
-    if refusals:
-        _refusals.get([]).append(refusals[0])
-        raise refusals[0] from None
+        _records.reset(token)
+    if record.refusals:
+        raise record.refusals[0] from None

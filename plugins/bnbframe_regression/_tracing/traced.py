@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import numbers
 import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,14 +21,15 @@ from .._graph import formulas
 from .._graph.nodes import Node, constant, is_data
 from .._kernels.layout import Op
 from .._taylor.values import values_of
+from .composites import COMPOSITES, METHODS
 from .expression import Expression, of_node, rearrange
 from .labels import has_labels, labelled, labels_of_result
-from .refusals import refuse, reject
+from .refusals import refuse, refuse_on_error, reject
 from .ties import TIED_OPERATIONS, decided
 
 _JOINS = {np.concatenate, np.stack, np.column_stack, np.hstack, np.vstack}
 _MOVES = {np.reshape, np.ravel, np.transpose, np.broadcast_to, np.squeeze, np.expand_dims, np.atleast_1d}
-_MOVES |= {np.take, np.flip, np.roll, np.repeat, np.tile, np.copy}
+_MOVES |= {np.take, np.flip, np.roll, np.repeat, np.tile, np.copy, np.moveaxis, np.atleast_2d}
 _SHAPES = {np.shape, np.ndim, np.size, np.zeros_like, np.ones_like}
 _REFUSED_KEYWORDS = {"out", "dtype", "where", "initial"}
 _UFUNC_MODULES = ("numpy", "scipy.special._ufuncs")
@@ -67,7 +69,9 @@ class Traced(NDArrayOperatorsMixin):
         is_logic = name in formulas.LOGIC and _are_logical(*inputs)
         if method != "__call__" or not (is_logic or name in formulas.FORMULAS):
             operation = f"`{name}`" if method == "__call__" else f"`{name}.{method}`"
-            return _on_data(getattr(ufunc, method), inputs, options, operation)
+            return _on_data(
+                ufunc if method == "__call__" else getattr(ufunc, method), inputs, options, operation
+            )
         if options:
             operation = f"`{name}` in place or with keywords"
             return _on_data(ufunc, inputs, options, operation, "Write `a = a + b` for `a += b`.")
@@ -216,12 +220,37 @@ class Traced(NDArrayOperatorsMixin):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         advice = "Leave out numpy.asarray, and join with numpy.stack."
-        return np.array(_data(self, "the conversion to a plain array", advice), dtype, copy=copy or None)
+        operation = "the conversion to a plain array"
+        is_single_numbers = not self.ndim or all(node.length == 1 for node in self.expression.nodes)
+        if is_single_numbers and dtype in (None, object) and not (_is_data(self) or _are_logical(self)):
+            # NumPy computes with an array of objects entry by entry, as for np.polyval([a, b], x).
+            refuse_on_error(operation, advice)
+            entries = np.empty(self.shape, object)
+            for index in np.ndindex(self.shape):
+                entries[index] = self.to_numpy()[index]
+            return entries
+        return np.array(_data(self, operation, advice), dtype, copy=copy or None)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(np.ndarray, name):
             raise AttributeError(name)
+        if not _is_data(self):
+            if name in METHODS:
+                return partial(getattr(np, name), self)
+            if name == "flatten":
+                return partial(np.ravel, self)
+            if name == "tolist":
+                return lambda: [row.tolist() for row in self] if self.ndim else self
+            if name == "astype":
+                return self._as_type
         return getattr(_data(self, f"`.{name}`"), name)
+
+    def _as_type(self, dtype: Any, copy: bool = True) -> Traced:
+        if np.dtype(dtype) != float and not (_are_logical(self) and np.dtype(dtype) == int):
+            refuse(f"`.astype` to {np.dtype(dtype)}", "Keep it a float.")
+        converted = as_floats(self)
+        converted.labels = self.labels
+        return converted
 
 
 @numbers.Real.register
@@ -229,6 +258,16 @@ class TracedScalar(Traced):
     """One number, as opposed to an array of shape (). `numpy.isscalar` knows it as such."""
 
     __slots__ = ()
+
+    def __index__(self) -> NoReturn:
+        _data(self, "the conversion to an index", "Use numpy.where.")
+        raise TypeError("A float cannot be an index.")
+
+    def __getattr__(self, name: str) -> Any:
+        """A ufunc on an array of objects calls the method of its own name on each."""
+        if name in formulas.FORMULAS and hasattr(np, name):
+            return partial(getattr(np, name), self)
+        return super().__getattr__(name)
 
 
 def derived(
@@ -298,12 +337,12 @@ def _data(value: Any, operation: str, advice: str = "") -> Any:
     It is read-only, because a change to it would not reach the record.
     """
     if _is_traced_list(value):
-        return type(value)(_data(item, operation, advice) for item in value)
+        return (tuple if isinstance(value, tuple) else list)(_data(item, operation, advice) for item in value)
     if not isinstance(value, Traced):
         return value
     if not value.size:
         return np.zeros(value.shape, value.dtype)
-    if value.plain is None or not is_data(value.expression.full_node()):
+    if not _is_data(value):
         refuse(operation, advice)
     plain = np.array(value.plain)
     plain.flags.writeable = False
@@ -311,10 +350,37 @@ def _data(value: Any, operation: str, advice: str = "") -> Any:
 
 
 def _on_data(function: Any, arguments: Any, options: Any, operation: str, advice: str = "") -> Any:
+    """Call a `function` that is not traced directly: NumPy's own on data, and else its composite."""
+    # The pieces of `piecewise` are functions, which may hold parameters that its arguments do not show.
+    if function in COMPOSITES and (function is np.piecewise or not _is_data((*arguments, *options.values()))):
+        with suppress(NotImplementedError):
+            if _accepts(COMPOSITES[function], arguments, options):
+                return COMPOSITES[function](*map(_unlabelled, arguments), **options)
+        refuse(f"{operation} with these arguments", "Leave out its keywords, or write it out.")
     named = {name: _data(value, operation, advice) for name, value in options.items()}
     if _holds_traced(options.get("out")):
         refuse(operation, advice)
     return function(*(_data(value, operation, advice) for value in arguments), **named)
+
+
+def _is_data(value: Any) -> bool:
+    if isinstance(value, Traced):
+        return not value.size or (value.plain is not None and is_data(value.expression.full_node()))
+    return not _is_traced_list(value) or all(map(_is_data, value))
+
+
+def _accepts(function: Callable[..., Any], arguments: Any, options: Any) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments, **options)
+    except TypeError:
+        return False
+    return True
+
+
+def _unlabelled(value: Any) -> Any:
+    return (
+        value.to_numpy() if isinstance(value, Traced) else np.asarray(value) if has_labels(value) else value
+    )
 
 
 def _are_logical(*values: Any) -> bool:
@@ -331,6 +397,9 @@ def _holds_traced(value: Any) -> bool:
 
 
 def _is_traced_list(value: Any) -> bool:
+    """Whether `value` is a list, a tuple or an array of objects that holds traced values."""
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and any(map(_holds_traced, value.flat))
     return isinstance(value, list | tuple) and any(map(_holds_traced, value))
 
 
@@ -358,6 +427,8 @@ def apply(formula: Callable[..., Node], *inputs: Any) -> Expression:
 def as_floats(value: Any) -> Traced:
     """Any real numbers as a traced array of floats, without labels."""
     if _is_traced_list(value):
+        if isinstance(value, np.ndarray):
+            return as_floats(value.tolist())
         return _join(lambda *items: np.stack(items), *map(as_floats, value))
     return derived(expression_of(value), lambda plain: np.array(plain, dtype=float), [value])
 

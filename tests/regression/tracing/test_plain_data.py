@@ -13,8 +13,8 @@ Y = np.array([0.1, 0.4, 0.2, 0.9])
 FORMULAS = {
     "asarray": lambda y: np.asarray(y, dtype=float),
     "ufunc": lambda y: erfinv(y / 2),
-    "reduction": lambda y: y / np.max(y),
-    "method": lambda y: y / (2 * y).max(),
+    "reduction": lambda y: y / np.median(y),
+    "method": lambda y: y / (2 * y).argmax(),
     "function": lambda y: np.interp(y, [0, 1], [1, 3]),
     "mask": lambda y: y + y[y > 0.3].sum(),
     "if": lambda y: y if y[0] < 0.5 else -y,

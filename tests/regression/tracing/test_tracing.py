@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 from bnbframe import InputError
 from bnbframe_regression import derivative, enclose, exprel, lag
@@ -53,6 +53,27 @@ AS_NUMPY = {
     "powers of zero": lambda p: 0.0**p + (0 * p) ** 0 + np.arange(3) ** p,
     "limits": lambda p: (
         np.exp(-p / np.arange(3.0)) + np.arctan(p / -np.arange(3.0)) + special.expit(p * np.inf)
+    ),
+    "products": lambda p: np.prod(p + GRID / 9, axis=1) + (p + T).prod() + np.prod((p * T)[:0]),
+    "extremes": lambda p: np.max(p * T) + (p * GRID).min(axis=-1, keepdims=True) + np.amax(p - GRID, 0),
+    "running totals": lambda p: np.cumsum(p * T) + (p + T / 9).cumprod() + np.cumsum(p < T),
+    "running totals by axis": lambda p: np.cumsum(p * GRID, axis=1) + np.add.reduce(p * GRID),
+    "differences": lambda p: np.append(np.diff((p * GRID) ** 2, 2, axis=1), [p, 1]),
+    "matrices": lambda p: (p * GRID) @ GRID[0].T + np.dot(T, p * T) + (p + T[:4]) @ GRID[1].T,
+    "inner and outer": lambda p: np.outer([p, 2], T) + np.inner(p * GRID[0, :2], T[:4])[:, None],
+    "norms": lambda p: (
+        sum(np.linalg.norm(p - T, n) for n in (None, 1, np.inf)) + np.linalg.norm(p * GRID, axis=0)
+    ),
+    "spread": lambda p: np.var(p * T) + (p * GRID).std(axis=1, ddof=1),
+    "polyval": lambda p: np.polyval([p, 2, p * p], T) + np.polyval([1, -2, 3], T - p),
+    "arrays of parameters": lambda p: np.exp(np.array([p, 2 * p])) @ GRID[:, 0] + np.asarray(p) * T[:4],
+    "select": lambda p: np.select([p > T, T < 1.5], [p * T, np.sin(T)], p),
+    "piecewise": lambda p: np.piecewise(T, [p > T, T < 0], [lambda x: p * x, 2, lambda x: np.log(x - p)]),
+    "piecewise with one test": lambda p: np.piecewise(T, p > T, [lambda x, c: c * x], p),
+    "heaviside": lambda p: np.heaviside(T - p, 0.5) + np.heaviside(p * T.round(), p),
+    "angles": lambda p: np.sin(np.radians(p * T)) + np.degrees(p),
+    "conversions": lambda p: (
+        (p < T).astype(float) + (p < T).astype(int) + sum((p * T).copy().flatten().tolist())
     ),
     "scalars in place": in_place,
     "exprel": lambda p: exprel(p * T.round()),
@@ -118,11 +139,18 @@ def assign(p):
         (lambda p: p % 2, "`remainder`"),
         (lambda p: p == 1, "`equal`"),
         (lambda p: p & (p > 0), "`bitwise_and`"),
-        (lambda p: T @ (p * T), "`matmul`"),
-        (lambda p: np.cumsum(p * T), "`numpy.cumsum`"),
+        (lambda p: np.sort(p * T), "`numpy.sort`"),
+        (lambda p: np.linalg.norm(p * T, 3), "`numpy.norm` with these arguments"),
+        (lambda p: np.diff(p * T, prepend=0), "`numpy.diff` with these arguments"),
+        (lambda p: stats.norm.cdf(T, p), r"`.*stats.norm.cdf\(T, p\).*special.ndtr"),
+        (lambda p: stats.norm.pdf(T, 0, p), "Write np.exp"),
+        (lambda p: special.voigt_profile(T, p, 1), "pseudo_voigt"),
+        (lambda p: math.atan(p) * T, "Write np.arctan for math.atan"),
+        (lambda p: special.expit(np.array([p, 1])), "plain array"),
+        (lambda p: (p * T).astype(int), "`.astype` to int"),
         (lambda p: np.interp(p, T, T), "`numpy.interp`"),
-        (lambda p: np.add.reduce(p * T), "`add.reduce`"),
-        (lambda p: (p * T).max(), "`.max`"),
+        (lambda p: np.subtract.reduce(p * T), "`subtract.reduce`"),
+        (lambda p: (p * T).argmax(), "`.argmax`"),
         (lambda p: np.sum(p * T, where=T > 0), "with `where`"),
         (lambda p: np.stack([p, p], dtype=int), "with `dtype`"),
         (lambda p: np.exp(p, where=False), "with keywords"),
@@ -130,7 +158,7 @@ def assign(p):
         (lambda p: T[p], "conversion"),
         (lambda p: p if p > 0 else -p, "numpy.where"),
         (lambda p: max(p, 0), "numpy.maximum"),
-        (np.asarray, "numpy.asarray"),
+        (lambda p: np.asarray(p * T), "numpy.asarray"),
         (add_in_place, "in place"),
         (add_to_plain, "in place"),
         (assign, "assignment"),
