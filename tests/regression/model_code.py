@@ -32,6 +32,8 @@ BINARY = [
     "({} / (1 + abs({})))",
     "np.maximum({}, {})",
     "np.minimum({}, {})",
+    "np.polyval([a, c, 1], {} - {})",
+    "np.heaviside({}, {})",
 ]
 SHAPES = [
     "({})[::-1]",
@@ -46,6 +48,11 @@ SHAPES = [
     "np.ravel(np.reshape({}, (3, 4)).T)",
     "np.ravel(np.reshape({}, (3, 4)).T, order='K')",
     "np.stack([{}, t]).sum(axis=0)",
+    "np.max({})",
+    "np.cumsum({})",
+    "np.std({})",
+    "np.append(np.diff({}), a)",
+    "(({}) @ t / 20)",
 ]
 CHOICES = [
     "np.where({test}, {0}, {1})",
@@ -54,6 +61,8 @@ CHOICES = [
     "({0} * np.asarray({test}).astype(float))",
     "({0} if np.all({test}) else {1})",
     "({0} if np.isscalar({0}) else {1})",
+    "np.select([{test}, t > 1], [{0}, {1}])",
+    "np.piecewise(t + a, [np.ones(len(t), bool) & ({test})], [np.sin, c])",
     "np.where(~np.asarray({test}), {0}, {1})",
 ]
 
