@@ -78,4 +78,6 @@ def _write_workbook(file: BinaryIO, rows: Iterable[list[Cell]]) -> None:
             cell = book.active.cell(line, place, repr(value) if isinstance(value, float) else value)
             if isinstance(value, str | float):
                 cell.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
-    book.save(file)
+    # A zip file whose writing failed prints a traceback when it is collected, so it is built in memory.
+    book.save(archive := io.BytesIO())
+    file.write(archive.getbuffer())
