@@ -1,17 +1,24 @@
 """The checks that keep a broken part from producing a certificate."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
 
-from .._errors import ContractError
+from .._errors import BnbError, ContractError
 from .bounder import Bound, LowerBounder
+from .node import Node
+from .open_nodes import OpenNodes
 from .problem import Problem
+from .selector import NodeSelector
 
 # Bounders in plain floating point may overshoot by this much, relatively, without being called wrong.
 _ROUNDING = 1e-9
+_HOW_TO_SELECT = (
+    "It is called once, before any node is open: write it as a generator, which yields a node each time, "
+    "as in `while True: yield nodes.best()`."
+)
 
 
 def checked_bound(bounder: LowerBounder[Any, Any], region: Any, answer: Any) -> float:
@@ -97,9 +104,20 @@ def miscounted(bounder: LowerBounder[Any, Any], bounds: int, regions: int) -> Co
     return ContractError(f"{name_of(bounder)}.bound_batch gave {bounds} bounds for {regions} regions.")
 
 
+def checked_selection(selector: NodeSelector[Any], nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
+    """Start the selector. No node is open yet, so one that returns a node fails here."""
+    try:
+        return iter(selector.select(nodes))
+    except BnbError:
+        raise
+    except (LookupError, StopIteration, TypeError, ValueError) as error:
+        raise ContractError(f"{name_of(selector)}.select raised {error!r}. {_HOW_TO_SELECT}") from error
+
+
 def bad_selection(selector: object, answer: object) -> ContractError:
     return ContractError(
-        f"{name_of(selector)}.select must yield an open node while there is one, not {answer!r}."
+        f"{name_of(selector)}.select must yield an open node while there is one, not {answer!r}. "
+        + _HOW_TO_SELECT
     )
 
 

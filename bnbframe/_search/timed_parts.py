@@ -31,7 +31,7 @@ class TimedParts(Generic[Region, Point]):
         self._time = perf_counter()
 
     def start_selector(self) -> None:
-        self._selection = iter(self._selector.select(self._tree.open.view))
+        self._selection = contracts.checked_selection(self._selector, self._tree.open.view)
 
     def start_clock(self) -> None:
         """Book the time since the last call to no part."""

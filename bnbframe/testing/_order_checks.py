@@ -11,7 +11,7 @@ from .._core.arguments import require_instance
 from .._core.bounder import LowerBounder
 from .._core.box import Box, Floats
 from .._core.brancher import Brancher
-from .._core.contracts import checked_objective, name_of
+from .._core.contracts import checked_objective, checked_selection, name_of
 from .._core.incumbent import Incumbent
 from .._core.node import Node
 from .._core.open_nodes import OpenNodes
@@ -87,13 +87,7 @@ class _WatchedSelector(NodeSelector[Any]):
     order: list[int] = attrs.Factory(list)
 
     def select(self, nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
-        try:
-            return self._watch(iter(self.inner.select(nodes)), nodes)
-        except (LookupError, TypeError, ValueError) as error:
-            raise ContractError(
-                f"{name_of(self.inner)}.select raised {error!r}. It is called once, before any node is open: "
-                "write it as a generator, which yields a node each time."
-            ) from error
+        return self._watch(checked_selection(self.inner, nodes), nodes)
 
     def _watch(self, selection: Iterator[Node[Any]], nodes: OpenNodes[Any]) -> Iterator[Node[Any]]:
         def contents() -> list[object]:
