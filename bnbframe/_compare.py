@@ -128,7 +128,8 @@ def _options(
             raise InputError(f"compare takes its {name} as a dictionary by name, with one entry or more.")
     for name, problem in problems.items():
         require_instance(f"Problem {name!r}", problem, Problem)
-    allowed = SearchOptions.__annotations__.keys() - {"checkpoint"}  # One file cannot serve many searches.
+    # One file cannot serve many searches.
+    allowed = SearchOptions.__annotations__.keys() - {"checkpoint", "certificate"}
     for name, keywords in strategies.items():
         if not isinstance(keywords, Mapping):
             raise InputError(f"Strategy {name!r} must be a dictionary such as {{'selector': DepthFirst()}}.")

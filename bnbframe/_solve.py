@@ -1,9 +1,10 @@
 """The entry point of the engine."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
-from functools import partial
+from functools import partial, wraps
+from typing import ParamSpec, TypeVar
 
 from ._core.arguments import number
 from ._core.bounder import LowerBounder
@@ -12,8 +13,10 @@ from ._core.incumbent import Incumbent
 from ._core.problem import Problem
 from ._core.selector import NodeSelector
 from ._core.types import Point, Region
+from ._errors import InputError
 from ._results.observer import Observer
 from ._results.result import Result
+from ._run.certificate import Certificate
 from ._run.checkpoint import Checkpoint
 from ._run.limits import Limits
 from ._run.options import Executor
@@ -22,8 +25,29 @@ from ._run.run import Run
 from ._search.events import Events
 from ._search.loop import Search
 from ._search.parts import checked_observers, choose_parts, exclusive
+from ._shared import option_name
+
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
 
 
+def _refusing_functions(solve: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+    """Turn `solve(f, box)`, which Python would reject for its number of arguments, into advice."""
+
+    @wraps(solve)
+    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Answer:
+        problem = arguments[0] if arguments else keywords.get("problem")
+        if callable(problem) and not isinstance(problem, Problem | type):
+            raise InputError(
+                "solve takes a Problem, not a function. To minimise a function on a box, call "
+                "bnbframe_continuous.minimize(f, bounds)."
+            )
+        return solve(*arguments, **keywords)
+
+    return checked
+
+
+@_refusing_functions
 def solve(
     problem: Problem[Region, Point],
     *,
@@ -42,6 +66,7 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 5.0,
     executor: Executor | None = None,
+    certificate: str | os.PathLike[str] | None = None,
 ) -> Result[Point]:
     """Minimise `problem` by branch and bound, and prove how good the answer is.
 
@@ -76,6 +101,8 @@ def solve(
         The least number of seconds between saves.
     executor
         A `concurrent.futures` executor or a Dask client that searches subtrees. It is left running.
+    certificate
+        A file to which a fit writes its proof, for ``bnbframe verify`` to check. It holds the data.
 
     Raises
     ------
@@ -103,15 +130,20 @@ def solve(
     """
     limits = Limits.from_now(max_nodes, time_limit, target)
     parts = choose_parts(problem, bounder, brancher, selector, incumbent)
-    rtol = number("rtol", rtol, finite=True)
-    atol = None if atol is None else number("atol", atol, finite=True)
+    rtol = number(option_name("rtol"), rtol, finite=True)
+    atol = None if atol is None else number(option_name("atol"), atol, finite=True)
     interval = number("checkpoint_interval", checkpoint_interval)
     batch_size = parts.bounder.batch_size if batch_size is None else batch_size
     batch_size = int(number("batch_size", batch_size, least=1, finite=True, whole=True))
 
     with exclusive(parts.incumbent), reporters(progress) as own_observers:
         search = Search(parts, rtol, atol, Events(checked_observers(observers), own_observers))
-        run = Run(search, limits, None if checkpoint is None else Checkpoint(checkpoint, interval, search))
+        run = Run(
+            search,
+            limits,
+            None if checkpoint is None else Checkpoint(checkpoint, interval, search),
+            None if certificate is None else Certificate(certificate, problem, checkpoint),
+        )
         if executor is None:
             return run.complete(partial(limits.advance, search, batch_size))
 

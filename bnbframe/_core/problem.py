@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Generic
 
 from .types import Point, Region
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .bounder import LowerBounder
     from .brancher import Brancher
     from .incumbent import Incumbent
+    from .node import Node
 
 
 class Problem(ABC, Generic[Region, Point]):
@@ -43,6 +44,14 @@ class Problem(ABC, Generic[Region, Point]):
 
     def diagnose(self, region: Region) -> str | None:
         """Why `region`, the one with the weakest bound in an uncertified search, did not close."""
+        return None
+
+    def stalled(self, open_nodes: Sequence[Node[Region]], value: float, branched: int) -> str | None:
+        """Why searching on will not close the gap, and what would; None lets the search go on.
+
+        The engine asks after it has `branched` 256 nodes in one call of `solve`, and then whenever that
+        count has grown by a quarter. `value` is the best so far. The answer becomes the result's message.
+        """
         return None
 
     def review(self, result: Result[Point]) -> Result[Point]:

@@ -39,6 +39,8 @@ class Status(StrEnum):
     """The value reached `target`."""
     STOPPED = "stopped"
     """An observer asked to stop."""
+    STALLED = "stalled"
+    """The problem saw that searching on would not close the gap. The message says what would."""
     INTERRUPTED = "interrupted"
     """Ctrl-C."""
     UNPROVEN = "unproven"

@@ -16,6 +16,7 @@ from .._core.types import Point, Region
 from .._errors import BnbWarning, ContractError, InputError
 from .._results.codec import Codec, canonical, digest_of
 from .._results.stats import Tally
+from .._search.cuts import CutTree
 from .._search.loop import Search
 from .._search.tree import ClosedNodes
 from ..files import check_output, open_output
@@ -34,7 +35,7 @@ class Checkpoint(Generic[Region, Point]):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
         self._path, self._interval, self._search = check_output(path), interval, search
         self._due = 0.0  # The first save comes at once, so that what cannot be saved fails early.
-        self._holds_search = False
+        self._holds_search = self._is_failing = False
 
     def resume(self) -> float:
         """Load the file into the started search, if there is one. Return the seconds that it had run."""
@@ -47,11 +48,15 @@ class Checkpoint(Generic[Region, Point]):
             difference = self._identity.difference(state["problem"], state["solutions"])
             if difference is None or not difference.is_conclusive:
                 self._restore_points_and_counts(state)
-                if difference is None:
+                if difference is not None:
+                    origin = "comes from another release of bnbframe or another machine"
+                    self._warn_of_new_proof(f"{origin}, and {difference.description}")
+                elif self._search.cuts is not None and "cuts" not in state:
+                    self._warn_of_new_proof("was saved without the search tree, which a certificate needs")
+                else:
                     self._restore_tree(state)
                     self._schedule_next(started)
-                else:
-                    self._warn_of_new_proof(difference.description)
+                    self._holds_search = True
                 return float(state["seconds"])
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise self._refusal(f"does not fit this problem ({error!r})") from error
@@ -60,16 +65,32 @@ class Checkpoint(Generic[Region, Point]):
     def is_due(self) -> bool:
         return perf_counter() >= self._due
 
-    def save(self, seconds: float) -> None:
+    def save(self, seconds: float, *, is_last: bool = False) -> None:
+        """Replace the file. A failure gives a warning, because an error would cost the search as well."""
         if not self._search.tree.has_root:
             return
-        started = perf_counter()
-        state = canonical(self._describe(seconds))
+        started, is_first = perf_counter(), self._due == 0
+        state = None
+        try:
+            state = canonical(self._describe(seconds))
+            self._write(state)
+            self._holds_search, self._is_failing = True, False
+        except (InputError, OSError) as error:
+            if is_first and state is None:  # No save of such regions can work, and no work is lost yet.
+                raise
+            if is_last or not self._is_failing:
+                outlook = (
+                    "The result is not affected." if is_last else "The search goes on, and will try again."
+                )
+                warnings.warn(f"The checkpoint was not saved ({error}). {outlook}", BnbWarning, stacklevel=6)
+            self._is_failing = True
+        self._schedule_next(started)
+
+    def _write(self, state: bytes) -> None:
         head = {"format": _FORMAT, "version": _VERSION, "sha256": hashlib.sha256(state).hexdigest()}
         # The file is written in pieces, so that a million nodes become text only once.
         with open_output(self._path) as file:
             file.writelines([canonical(head).removesuffix(b"}"), b',"search":', state, b"}\n"])
-        self._schedule_next(started)
 
     def set_aside(self, error: ContractError) -> None:
         """Keep a mended search from resuming on what the broken part proved, which may be false."""
@@ -79,8 +100,8 @@ class Checkpoint(Generic[Region, Point]):
                 error.add_note(f"The checkpoint rests on the same part, so it was moved to {kept}.")
 
     def _schedule_next(self, started: float) -> None:
-        """Note that the file holds this search, after a save or a load that began at `started`."""
-        self._holds_search, now = True, perf_counter()
+        """Plan the next save, after a save or a load that began at `started`."""
+        now = perf_counter()
         self._due = now + max(self._interval, _SEARCH_PER_SAVE * (now - started))
 
     def _describe(self, seconds: float) -> dict[str, Any]:
@@ -89,7 +110,9 @@ class Checkpoint(Generic[Region, Point]):
         point, value = search.incumbent.best
         solutions = [] if point is None else [(point, value)]
         solutions += [kept for kept in search.parts.incumbent.solutions if kept[0] is not point]
+        tree = {} if search.cuts is None else {"cuts": search.cuts.to_preorder(self._root())}
         return {
+            **tree,
             "problem": self._identity.describe(),
             "seconds": seconds,
             "counts": attrs.asdict(search.tally),
@@ -134,15 +157,19 @@ class Checkpoint(Generic[Region, Point]):
         if state["unsplittable"] is not None:
             closed.add_unsplittable(Node(*self._decode(state["unsplittable"])))
         self._search.merge((), map(self._decode, state["open"]), closed, Tally())
+        if "cuts" in state:  # Once a tree is recorded, every later call keeps it up.
+            self._search.cuts = CutTree.from_preorder(self._root(), state["cuts"])
         self._search.tree.has_root = True
 
     def _warn_of_new_proof(self, cause: str) -> None:
         warnings.warn(
-            f"The checkpoint {self._path} comes from another release of bnbframe or another machine, and "
-            f"{cause}. Its best points are kept, and the proof starts again.",
+            f"The checkpoint {self._path} {cause}. Its best points are kept, and the proof starts again.",
             BnbWarning,
             stacklevel=6,
         )
+
+    def _root(self) -> Any:
+        return self._search.parts.problem.root()
 
     def _encode(self, node: Node[Region]) -> list[Any]:
         return [self._codec.encode(field) for field in row_of(node)]

@@ -1,4 +1,7 @@
-"""Work handed to a `concurrent.futures` executor or a Dask client."""
+"""Work handed to a `concurrent.futures` executor or a Dask client.
+
+`concurrent.futures` is imported only where an executor is given, which keeps `import bnbframe` quick.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,21 @@ import copy
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .._errors import InputError
+from .._errors import BnbError, InputError
+from .._shared import as_command, in_command
 from .options import Executor
 
 if TYPE_CHECKING:
-    import concurrent.futures
+    from concurrent.futures import Future
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
+
+MAX_RESTARTS = 2
+WHY_WORKERS_DIE = "They may be out of memory, or the script may lack `if __name__ == '__main__':`."
 
 
 def parallel_map(
@@ -33,6 +41,7 @@ def parallel_map(
     executor
         A `concurrent.futures` executor or a Dask client, which is left running. An exception in a call
         is raised here, and calls not yet started are cancelled when the caller stops iterating.
+        If a process of a pool dies, the calls that were lost are repeated on a new pool.
 
     Examples
     --------
@@ -41,19 +50,49 @@ def parallel_map(
     """
     if executor is None:
         return (function(item) for item in items)
-    return _in_order(standard_executor(executor), function, items)
+    return _in_order(TaskRunner(executor), function, items)
 
 
-def standard_executor(executor: Executor) -> concurrent.futures.Executor:
-    """`executor` behind the interface of `concurrent.futures`."""
-    standard: Any = executor
-    if _is_dask_client(executor):
-        standard = standard.get_executor(pure=False)
-    if isinstance(standard, type) or not callable(getattr(standard, "submit", None)):
-        raise InputError(
-            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
-        )
-    return standard  # type: ignore[no-any-return]
+class TaskRunner:
+    """Submits calls to the user's executor, or to a replacement once a worker's death has broken it."""
+
+    def __init__(self, executor: Executor) -> None:
+        from concurrent.futures import ProcessPoolExecutor
+
+        standard: Any = executor
+        if _is_dask_client(executor):
+            standard = standard.get_executor(pure=False)
+        if isinstance(standard, type) or not callable(getattr(standard, "submit", None)):
+            raise InputError(
+                f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
+            )
+        self._given = self._current = standard
+        self.is_process_pool = isinstance(executor, ProcessPoolExecutor)
+
+    def submit(self, call: Callable[[], _Answer]) -> Future[_Answer]:
+        """Start `call`. If the executor is broken, the future says so."""
+        from concurrent.futures import BrokenExecutor, Future
+
+        future: Future[_Answer]
+        try:
+            future = self._current.submit(_OnWorker(call, self.is_process_pool, in_command()))
+        except BrokenExecutor as error:
+            future = Future()
+            future.set_exception(error)
+        return future
+
+    def replace_broken(self) -> bool:
+        """Start a new pool in the place of the broken one, and return whether that was possible."""
+        from .process_pools import replacement_for
+
+        self.close()
+        self._current = replacement_for(self._given) or self._given
+        return self._current is not self._given
+
+    def close(self) -> None:
+        """Shut down a replacement. The user's own executor is left as it is."""
+        if self._current is not self._given:
+            self._current.shutdown(wait=False, cancel_futures=True)
 
 
 def count_slots(executor: Any) -> int:
@@ -77,22 +116,54 @@ def _is_dask_client(executor: object) -> bool:
 
 
 def _in_order(
-    executor: concurrent.futures.Executor, function: Callable[[_Item], _Answer], items: Iterable[_Item]
+    runner: TaskRunner, function: Callable[[_Item], _Answer], items: Iterable[_Item]
 ) -> Iterator[_Answer]:
-    futures = [executor.submit(_Call(function, item)) for item in items]
+    calls = [partial(_call_copy, function, item) for item in items]
+    futures = [runner.submit(call) for call in calls]
     try:
-        for future in futures:
-            yield future.result()
+        for place, call in enumerate(calls):
+            if _is_lost(futures[place]):
+                # The call runs alone, so that another that kills its worker cannot take this one along.
+                futures[place] = _run_alone(runner, call)
+                for later in range(place + 1, len(calls)):
+                    if _is_lost(futures[later]):
+                        futures[later] = runner.submit(calls[later])
+            yield futures[place].result()
     finally:
         for future in futures:
             future.cancel()
+        runner.close()
 
 
-class _Call:
-    """One call. Dask would look inside a bare argument, and threads would share a bare function."""
+def _run_alone(runner: TaskRunner, call: Callable[[], _Answer]) -> Future[_Answer]:
+    for _ in range(MAX_RESTARTS):
+        if runner.replace_broken() and not _is_lost(future := runner.submit(call)):
+            return future
+    raise BnbError(f"The workers died each time that they were given one call. {WHY_WORKERS_DIE}")
 
-    def __init__(self, function: Callable[[Any], Any], item: object) -> None:
-        self._function, self._item = function, item
+
+def _is_lost(future: Future[Any]) -> bool:
+    """Wait for the future, and return whether a broken executor dropped its call."""
+    from concurrent.futures import BrokenExecutor
+
+    return isinstance(future.exception(), BrokenExecutor)
+
+
+def _call_copy(function: Callable[[_Item], _Answer], item: _Item) -> _Answer:
+    """Call a copy of `function`, because threads would share the parts that are bound in it."""
+    return private_copy(function)(item)
+
+
+class _OnWorker:
+    """A call, with what a worker must know. It is an object, because Dask would look inside a partial."""
+
+    def __init__(self, call: Callable[[], Any], in_pool: bool, for_command: bool) -> None:
+        self._call, self._in_pool, self._for_command = call, in_pool, for_command
 
     def __call__(self) -> Any:
-        return private_copy(self._function)(self._item)
+        if self._in_pool:
+            from .process_pools import end_with_parent
+
+            end_with_parent()
+        with as_command(self._for_command):
+            return self._call()

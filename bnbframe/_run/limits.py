@@ -9,6 +9,7 @@ import attrs
 from .._core.arguments import number
 from .._results.result import Status
 from .._search.loop import Search
+from .._shared import option_name
 
 
 @attrs.define
@@ -22,8 +23,10 @@ class Limits:
     @staticmethod
     def from_now(max_nodes: int | None, time_limit: float | None, target: float | None) -> "Limits":
         return Limits(
-            math.inf if max_nodes is None else number("max_nodes", max_nodes, whole=True),
-            math.inf if time_limit is None else perf_counter() + number("time_limit", time_limit),
+            math.inf if max_nodes is None else number(option_name("max_nodes"), max_nodes, whole=True),
+            math.inf
+            if time_limit is None
+            else perf_counter() + number(option_name("time_limit"), time_limit),
             -math.inf if target is None else number("target", target, least=-math.inf, finite=True),
         )
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import pickle
 import queue
+import warnings
 from concurrent import futures
 from time import perf_counter
 from typing import Generic
@@ -18,13 +19,14 @@ import attrs
 
 from .._core.node import Node, Row, row_of
 from .._core.types import Point, Region
-from .._errors import InputError
+from .._errors import BnbWarning, InputError
 from .._results.stats import Tally
+from .._search.cuts import CutTree
 from .._search.events import Events
 from .._search.loop import Search
 from .._search.parts import Parts
 from .._search.tree import ClosedNodes
-from .executors import count_slots, private_copy, standard_executor
+from .executors import MAX_RESTARTS, WHY_WORKERS_DIE, TaskRunner, count_slots, private_copy
 from .limits import Limits
 from .options import Executor
 
@@ -43,6 +45,7 @@ class Report(Generic[Region, Point]):
     solutions: list[tuple[Point, float]]
     closed: ClosedNodes[Region]
     tally: Tally
+    cuts: CutTree | None
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -57,9 +60,11 @@ class Task(Generic[Region, Point]):
     solutions: list[tuple[Point, float]]
     seconds: float
     max_nodes: float
+    records_cuts: bool
 
     def __call__(self) -> Report[Region, Point]:
         search = Search(_private_parts(self.parts), self.rtol, self.atol, Events())
+        search.cuts = CutTree() if self.records_cuts else None
         search.start()
         search.merge(self.solutions, self.rows, ClosedNodes(), Tally())
         limits = Limits(self.max_nodes, perf_counter() + self.seconds, -math.inf)
@@ -68,7 +73,7 @@ class Task(Generic[Region, Point]):
             if limits.reached(search):
                 break
         tree, solutions = search.tree, list(search.parts.incumbent.solutions)
-        return Report([*map(row_of, tree.open.view)], solutions, tree.closed, search.tally)
+        return Report([*map(row_of, tree.open.view)], solutions, tree.closed, search.tally, search.cuts)
 
 
 class Workers(Generic[Region, Point]):
@@ -77,11 +82,11 @@ class Workers(Generic[Region, Point]):
     def __init__(
         self, executor: Executor, search: Search[Region, Point], limits: Limits, batch_size: int
     ) -> None:
-        self._given, self._executor = executor, standard_executor(executor)
+        self._given, self._runner = executor, TaskRunner(executor)
         self._search, self._limits, self._batch_size = search, limits, batch_size
         # Tasks get a copy, because executors pickle in the background while the search changes its own parts.
         self._parts = _private_parts(search.parts)
-        if isinstance(executor, futures.ProcessPoolExecutor):
+        if self._runner.is_process_pool:
             _require_picklable(self._parts)
         # This holds the nodes of each pending task, and how many it may branch.
         self._tasks: dict[futures.Future[Report[Region, Point]], tuple[list[Node[Region]], float]] = {}
@@ -90,9 +95,14 @@ class Workers(Generic[Region, Point]):
         self._started = perf_counter()
         self._slots, self._counted = count_slots(executor), self._started
         self._task_size = 1
+        self._restarts = 0  # These are counted since the last report.
+        self._has_workers = True
 
     def advance(self, pause: float) -> None:
         """Give every worker something to do, and store a report if one comes within `pause` seconds."""
+        if not self._has_workers:
+            self._limits.advance(self._search, self._batch_size, pause)
+            return
         if not self._tasks and len(self._search.tree.open.view) < 2:
             self._limits.advance(self._search, self._batch_size, 0.0)
             return
@@ -104,12 +114,30 @@ class Workers(Generic[Region, Point]):
             future = self._done.get(timeout=timeout)
         except queue.Empty:
             return
-        self._store(self._tasks.pop(future)[0], future.result())
+        if isinstance(future.exception(), futures.BrokenExecutor):
+            self._recover()
+        else:
+            self._store(self._tasks.pop(future)[0], future.result())
+            self._restarts = 0
 
     def close(self) -> None:
         """Cancel the pending tasks. Those that have started end with their slice."""
         for future in self._tasks:
             future.cancel()
+        self._runner.close()
+
+    def _recover(self) -> None:
+        """Open the nodes of all pending tasks again, and go on with a new pool or, failing that, alone."""
+        lost = [node for nodes, _ in self._tasks.values() for node in nodes]
+        self._store(lost, Report([*map(row_of, lost)], [], ClosedNodes(), Tally(), None))
+        self._tasks, self._done = {}, queue.SimpleQueue()
+        self._restarts += 1
+        self._has_workers = self._restarts <= MAX_RESTARTS and self._runner.replace_broken()
+        if self._has_workers:
+            message = "A worker died. Nothing is lost, and the search goes on with new workers."
+        else:
+            message = f"The workers keep dying, so the search goes on without them. {WHY_WORKERS_DIE}"
+        warnings.warn(message, BnbWarning, stacklevel=7)
 
     def _submit_all(self) -> None:
         tree = self._search.tree
@@ -141,8 +169,9 @@ class Workers(Generic[Region, Point]):
             solutions,
             self._slice(),
             max_nodes,
+            search.cuts is not None,
         )
-        future = self._executor.submit(task)
+        future = self._runner.submit(task)
         self._tasks[future] = nodes, max_nodes
         future.add_done_callback(self._done.put)
 
@@ -154,6 +183,8 @@ class Workers(Generic[Region, Point]):
         return min(max(seconds, _SHORTEST_SLICE), _LONGEST_SLICE)
 
     def _store(self, sent: list[Node[Region]], report: Report[Region, Point]) -> None:
+        if self._search.cuts is not None and report.cuts is not None:
+            self._search.cuts.merge(report.cuts)
         self._search.merge(report.solutions, report.rows, report.closed, report.tally)
         for node in sent:
             del self._search.tree.taken[node.number]

@@ -12,6 +12,7 @@ The paper's Algorithm 1 reads, in the names of this file:
 The one addition is that step 2 may split several nodes, so that their children are bounded as one batch.
 """
 
+import math
 from collections.abc import Iterable
 from typing import Generic
 
@@ -19,6 +20,7 @@ from .._core.brancher import Brancher
 from .._core.node import BRANCHED, UNSPLITTABLE, Node, Row
 from .._core.types import Point, Region
 from .._results.stats import Snapshot, Tally
+from .cuts import CutTree
 from .events import Events
 from .incumbent_state import IncumbentState
 from .parts import Parts
@@ -29,7 +31,15 @@ _Split = tuple[Node[Region], tuple[Region, ...]]  # a node and the regions of it
 
 
 class Search(Generic[Region, Point]):
-    """One search: `start`, `add_root`, and then `advance` while there are open nodes."""
+    """One search: `start`, `add_root`, and then `advance` while there are open nodes.
+
+    Attributes
+    ----------
+    cuts
+        Set it before the root is added to have the tree recorded. The regions must be boxes.
+    pause_at
+        `advance` returns once so many nodes are branched. Unlike a limit, this shortens no batch.
+    """
 
     def __init__(
         self, parts: Parts[Region, Point], rtol: float, atol: float | None, events: Events[Region, Point]
@@ -39,6 +49,8 @@ class Search(Generic[Region, Point]):
         self.tree: Tree[Region] = Tree(self.tally, events)
         self.incumbent = IncumbentState(parts, rtol, atol, events)
         self.timed = TimedParts(parts, self.tree, self.tally)
+        self.cuts: CutTree | None = None
+        self.pause_at = math.inf
         self._brancher_learns = type(parts.brancher).learn is not Brancher.learn
         self._needs_closed_nodes = self._brancher_learns or events.watch_nodes
         self._incumbent_at_root: tuple[float, float] | None = None
@@ -64,6 +76,7 @@ class Search(Generic[Region, Point]):
     def advance(self, batch_size: int, last_node: float, deadline: float) -> None:
         """Take one step, and then more until a limit is reached or the incumbent changes."""
         timed, incumbent, open_nodes = self.timed, self.incumbent, self.tree.open.by_number
+        tally, pause_at = self.tally, min(last_node, self.pause_at)
         timed.start_clock()
         while True:
             splits, children = self._branch(batch_size, last_node)
@@ -73,7 +86,7 @@ class Search(Generic[Region, Point]):
             now = timed.end_step()
             if incumbent.changed:
                 return self._prune()
-            if not open_nodes or self.tally.nodes >= last_node or now >= deadline or self.events.stopped_by:
+            if not open_nodes or tally.nodes >= pause_at or now >= deadline or self.events.stopped_by:
                 return
 
     def _branch(self, batch_size: int, last_node: float) -> tuple[list[_Split[Region]], list[Region]]:
@@ -100,6 +113,8 @@ class Search(Generic[Region, Point]):
                 nodes.append(self._add_node(parent, region, next(in_order), cutoff))
             if self._brancher_learns and nodes:
                 self.parts.brancher.learn(parent, [node for node in nodes if node is not None])
+            if self.cuts is not None:
+                self.cuts.record(parent.region, children)
             self.tree.close(parent, BRANCHED if nodes else UNSPLITTABLE)
 
     def _add_node(
@@ -118,6 +133,8 @@ class Search(Generic[Region, Point]):
         if details.region is not None:
             tree.closed.add_bound(cutoff)  # This is all that is known of the part that was cut away.
             kept = details.region
+            if self.cuts is not None:
+                self.cuts.record(region, [kept])
 
         value = incumbent.try_points(kept, bound, details.points)
         reason = incumbent.tolerance.close_reason(incumbent.cutoff, bound)

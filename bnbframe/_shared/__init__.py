@@ -15,6 +15,7 @@ from .figures import (
     new_figure,
 )
 from .flags import add_bounds_option, given_options
+from .option_names import as_command, in_command, option_name
 from .reports import format_interval, format_report, verdict_label
 from .text_tables import format_table
 
@@ -23,6 +24,7 @@ __all__ = [
     "MEASURED",
     "REFERENCE",
     "add_bounds_option",
+    "as_command",
     "draw_fitted",
     "draw_measured",
     "draw_residuals",
@@ -32,6 +34,8 @@ __all__ = [
     "format_report",
     "format_table",
     "given_options",
+    "in_command",
     "new_figure",
+    "option_name",
     "verdict_label",
 ]

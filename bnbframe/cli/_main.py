@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from bnbframe._errors import BnbError, BnbWarning
+from bnbframe._shared import as_command
 from bnbframe.cli._command import Command, installed_commands, load_command
 from bnbframe.cli._terminal import print_notice
 
@@ -21,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run ``bnbframe`` with these arguments (by default the program's), and return its exit status."""
     _escape_what_cannot_be_encoded()
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), as_command():
             warnings.simplefilter("default", BnbWarning)
             warnings.showwarning = lambda message, *_, **__: print_notice("warning", str(message))
             status = _dispatch(sys.argv[1:] if argv is None else argv)

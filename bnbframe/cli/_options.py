@@ -1,6 +1,5 @@
 """The flags that commands share."""
 
-import multiprocessing
 import signal
 import sys
 import threading
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from bnbframe._errors import InputError
+from bnbframe._run.process_pools import new_pool
 from bnbframe._shared import given_options
 from bnbframe.files import check_output, require
 from bnbframe.files._output import FilePath
@@ -40,16 +40,26 @@ def table_options(arguments: Namespace) -> TableOptions:
     return cast(TableOptions, given_options(arguments, TableOptions.__annotations__))
 
 
-def add_search_options(parser: ArgumentParser) -> None:
-    """Add ``--json``, and the search flags that `search_options` collects."""
+def add_search_options(parser: ArgumentParser, *, certificate: bool = False) -> None:
+    """Add ``--json``, and the search flags that `search_options` collects.
+
+    A command that runs one fit passes `certificate`, which adds ``--certificate``.
+    """
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     group = parser.add_argument_group("the search")
     add = group.add_argument
-    add("--rtol", type=float, metavar="X", help="relative gap that certifies the result")
-    add("--atol", type=float, metavar="X", help="absolute gap that certifies the result")
+    add("--rtol", type=float, metavar="X", help="certify when the bound is within this share of the value")
+    add("--atol", type=float, metavar="X", help="certify when the bound is within this distance of the value")
     add("--max-nodes", type=int, metavar="N", help="stop after this many nodes")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds")
     add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from here")
+    if certificate:
+        add(
+            "--certificate",
+            type=Path,
+            metavar="FILE",
+            help="write a proof for `bnbframe verify`; holds the data",
+        )
     add = group.add_mutually_exclusive_group().add_argument
     add("--workers", type=int, metavar="N", help="use this many processes")
     add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
@@ -67,10 +77,15 @@ def search_options(arguments: Namespace, *, inputs: Iterable[FilePath] = ()) -> 
     arguments
         The parsed command line.
     inputs
-        The command's input files, which the checkpoint must not replace.
+        The command's input files, which the checkpoint and the certificate must not replace.
     """
-    search = given_options(arguments, ("rtol", "atol", "max_nodes", "time_limit", "checkpoint"))
+    search = given_options(
+        arguments, ("rtol", "atol", "max_nodes", "time_limit", "checkpoint", "certificate")
+    )
     search["progress"] = sys.stderr.isatty()
+    inputs = list(inputs)
+    if "certificate" in search:
+        check_output(search["certificate"], inputs=inputs)
     with ExitStack() as stack:
         if arguments.checkpoint is not None:
             check_output(arguments.checkpoint, inputs=inputs)
@@ -93,13 +108,7 @@ def _interrupt_once(number: int, frame: object) -> None:
 def _process_pool(workers: int) -> ProcessPoolExecutor:
     if not 1 <= workers <= _MAX_WORKERS:
         raise InputError(f"--workers must be between 1 and {_MAX_WORKERS}, not {workers}")
-    # Ctrl-C reaches the workers too, but it is this process that answers it.
-    return ProcessPoolExecutor(
-        workers,
-        mp_context=multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
+    return new_pool(workers)
 
 
 def _dask_client(address: str) -> Any:

@@ -1,4 +1,4 @@
-"""The files that a command writes: its --save, --plot and --checkpoint."""
+"""The files that a command writes."""
 
 from argparse import Namespace
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bnbframe._errors import InputError
+from bnbframe._shared import given_options
 from bnbframe.files import check_output, open_output, require
 
 if TYPE_CHECKING:
@@ -15,12 +16,15 @@ _PICTURES = (".png", ".pdf", ".svg")
 
 
 def check_outputs(arguments: Namespace, *, inputs: Sequence[Path]) -> None:
-    """Refuse, before the search, a ``--save``, ``--plot`` or ``--checkpoint`` that would fail after it."""
-    save, plot, checkpoint = (getattr(arguments, name, None) for name in ("save", "plot", "checkpoint"))
-    outputs = [check_output(path, inputs=inputs).resolve() for path in (save, plot, checkpoint) if path]
-    if len(set(outputs)) < len(outputs):
-        raise InputError("--save, --plot and --checkpoint each need a file of their own.")
-    if plot:
+    """Refuse, before the search, an output file that would fail after it.
+
+    These are ``--save``, ``--plot``, ``--checkpoint`` and ``--certificate``.
+    """
+    flags: dict[Path, str] = {}
+    for name, path in given_options(arguments, ("save", "plot", "checkpoint", "certificate")).items():
+        if (other := flags.setdefault(check_output(path, inputs=inputs).resolve(), name)) != name:
+            raise InputError(f"--{other} and --{name} each need a file of their own.")
+    if plot := getattr(arguments, "plot", None):
         if plot.suffix.casefold() not in _PICTURES:
             raise InputError(f"The name of the plot must end in one of {', '.join(_PICTURES)}: {plot}")
         require("matplotlib", extra="plot").use("agg")

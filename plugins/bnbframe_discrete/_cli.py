@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bnbframe import Result, cli
+from bnbframe import Result, Status, cli
 from bnbframe._shared import format_table
 
 from ._readers import read_knapsack, read_tsplib
@@ -45,8 +45,15 @@ def _report(
         rows.append(("search", f"{result.stats.bounds:,} bounds, {result.stats.seconds:.3g} s"))
         cli.print_text(format_table(None, rows))
         proved = f"Certified to within {result.gap:.15g}." if result.gap else "Certified optimal."
-        cli.print_text(proved if result.certified else f"Not certified ({result.status.value}).")
+        cli.print_text(proved if result.certified else _why_uncertified(result))
     return 0 if result.certified else 1
+
+
+def _why_uncertified(result: Result[Any]) -> str:
+    """Return the advice without the engine's range, whose sign is wrong for a profit."""
+    flag = {Status.NODE_LIMIT: "--max-nodes", Status.TIME_LIMIT: "--time-limit"}.get(result.status)
+    advice = f" Raise {flag} to search longer." if flag else ""
+    return f"Not certified ({result.status.value.replace('_', ' ')}).{advice}"
 
 
 knapsack = cli.Command(

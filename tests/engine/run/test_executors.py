@@ -3,12 +3,12 @@
 import multiprocessing
 import threading
 import time
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
 import pytest
 
-from bnbframe import BestPoint, ContractError, InputError, Status, parallel_map, solve
+from bnbframe import BestPoint, BnbWarning, ContractError, InputError, Status, parallel_map, solve
 from engine.fits import FITS
 from engine.problems import (
     SELECTORS,
@@ -140,9 +140,11 @@ def test_a_killed_dask_worker_loses_no_subtree(dask, tmp_path):
     assert sum(result.stats.fates.values()) == result.stats.bounds
 
 
-def test_a_killed_pool_process_is_an_error_and_no_certificate(tmp_path):
-    with process_pool() as executor, pytest.raises(BrokenExecutor):
-        solve(Valley(), bounder=Treacherous(partial(die_once, tmp_path / "died")), executor=executor)
+def test_a_search_goes_on_after_a_pool_process_is_killed(tmp_path):
+    with process_pool() as executor, pytest.warns(BnbWarning, match="A worker died"):
+        result = solve(Valley(), bounder=Treacherous(partial(die_once, tmp_path / "died")), executor=executor)
+    assert result.certified
+    assert brackets_valley(result)
 
 
 def test_a_part_that_does_not_pickle_is_named(processes):
