@@ -49,6 +49,17 @@ def _arcsin(x):
     return mp.atan2(x, mp.sqrt((1 - x) * (1 + x)))
 
 
+def _softplus(x):
+    return max(x, 0) + mp.log1p(mp.exp(-abs(x)))
+
+
+def _erfc(x):
+    """Far out, where mpmath overflows, the first term of the asymptotic series is right to 60 digits."""
+    if abs(x) < 1e30:
+        return mp.erfc(x)
+    return mp.exp(-x * x) / (x * mp.sqrt(mp.pi)) if x > 0 else 2 * ONE
+
+
 UNARY = {
     "negative": lambda x: -x,
     "positive": lambda x: x,
@@ -82,6 +93,11 @@ UNARY = {
     "logit": _function(lambda x: mp.ln(x) - mp.log1p(-x), 0, 1, (-INF, INF)),
     "exprel": _function(lambda x: mp.expm1(x) / x if x else ONE, limits=(0, INF)),
     "exprel_slope": _function(_exprel_slope, limits=(0, INF)),
+    "softplus": _function(_softplus, limits=(0, INF)),
+    "log_expit": _function(lambda x: -_softplus(-x), limits=(-INF, 0)),
+    "erf": _function(mp.erf, limits=(-1, 1)),
+    "erfc": _function(_erfc, limits=(2, 0)),
+    "ndtr": _function(lambda x: _erfc(-x / mp.sqrt(2)) / 2, limits=(0, 1)),
 }
 
 
@@ -94,6 +110,10 @@ def _power(x, y):
     return UNARY["exp"](y * UNARY["log"](x))
 
 
+def _logaddexp(x, y):
+    return max(x, y) + UNARY["softplus"](ZERO if x == y else -abs(x - y))
+
+
 BINARY = {
     "add": lambda x, y: x + y,
     "subtract": lambda x, y: x - y,
@@ -102,6 +122,7 @@ BINARY = {
     "power": _power,
     "float_power": _power,
     "hypot": lambda x, y: UNARY["sqrt"](x * x + y * y),
+    "logaddexp": _defined(_logaddexp),
     "maximum": _defined(max),
     "minimum": _defined(min),
     "greater": _defined(lambda x, y: x > y),
@@ -143,8 +164,8 @@ PRECISE = SimpleNamespace(
 )
 TRACED = SimpleNamespace(
     **{name: getattr(np, name) for name in [*UNARY, *BINARY, "where"] if hasattr(np, name)},
-    expit=special.expit,
-    logit=special.logit,
+    **{name: getattr(special, name) for name in ["expit", "logit", "log_expit", "erf", "erfc", "ndtr"]},
+    softplus=lambda x: np.logaddexp(0, x),
     exprel=exprel,
     exprel_slope=lambda x: derivative(exprel, x),
     raised=np.power,

@@ -22,6 +22,9 @@ _SLOPES: dict[Op, Callable[[Node, Node], Node]] = {
     Op.COS: lambda x, value: f.negative(f.sin(x)),
     Op.ARCTAN: lambda x, value: f.reciprocal(f.add(f.ONE, f.multiply(x, x))),
     Op.ARCSINH: lambda x, value: f.reciprocal(f.sqrt(f.add(f.ONE, f.multiply(x, x)))),
+    Op.ERF: lambda x, value: _erf_slope(x),
+    Op.ERFC: lambda x, value: f.negative(_erf_slope(x)),
+    Op.SOFTPLUS: lambda x, value: combine(Op.EXPIT, x),
 }
 
 
@@ -60,6 +63,11 @@ def _chain(node: Node, slopes: list[Node]) -> Node:
         "Taylor models lack the derivative of `lag` and `linear_filter`, and the second of `exprel`. "
         "Write it out."
     )
+
+
+def _erf_slope(x: Node) -> Node:
+    """Return 2 exp(-x²) / √π, with π as 4 arctan(1) so that it is enclosed and not rounded."""
+    return f.divide(f.exp(f.negative(f.multiply(x, x))), f.sqrt(f.arctan(f.ONE)))
 
 
 def _plus(a: Node, b: Node) -> Node:

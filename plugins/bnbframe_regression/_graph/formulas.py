@@ -20,6 +20,7 @@ _RATIONAL: dict[Op, Callable[..., Any]] = {
     Op.RECIPROCAL: lambda x: 1 / x,
 }
 _FOLDED_DEPTH, _FOLDED_LENGTH = 8, 1000
+_FAR_APART = 2.0**16
 
 add, subtract, multiply = (partial(combine, op) for op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY))
 exp, expm1, log, log1p = (partial(combine, op) for op in (Op.EXP, Op.EXPM1, Op.LOG, Op.LOG1P))
@@ -134,6 +135,25 @@ def _expit(x: Node) -> Node:
     return combine(Op.EXPIT, x)
 
 
+def _softplus(x: Node) -> Node:
+    return combine(Op.SOFTPLUS, x)
+
+
+def _is_moderate(x: Node) -> bool:
+    return x.op is Op.CONSTANT and bool((np.abs(x.data) <= _FAR_APART).all())
+
+
+def _logaddexp(x: Node, y: Node) -> Node:
+    """Return log(exp(x) + exp(y)) as y + softplus(x - y), or with x and y swapped where that would cancel.
+
+    A box that straddles the switch gets a poor model, so the switch lies far from where the two are alike.
+    """
+    on_x, on_y = add(x, _softplus(subtract(y, x))), add(y, _softplus(subtract(x, y)))
+    if _is_moderate(x) or _is_moderate(y):
+        return on_x if _is_moderate(x) else on_y
+    return select(subtract(subtract(x, y), number(_FAR_APART)), on_x, on_y)
+
+
 FORMULAS: dict[str, Callable[..., Node]] = {
     "add": add,
     "subtract": subtract,
@@ -169,7 +189,12 @@ FORMULAS: dict[str, Callable[..., Node]] = {
     "arctanh": lambda x: multiply(HALF, subtract(log1p(x), log1p(negative(x)))),
     "expit": _expit,
     "logit": lambda x: subtract(log(x), log1p(negative(x))),
+    "log_expit": lambda x: negative(_softplus(negative(x))),
+    "logaddexp": _logaddexp,
     "exprel": partial(combine, Op.EXPREL),
+    "erf": partial(combine, Op.ERF),
+    "erfc": partial(combine, Op.ERFC),
+    "ndtr": lambda x: multiply(HALF, combine(Op.ERFC, multiply(x, negative(sqrt(HALF))))),
     "absolute": absolute,
     "fabs": absolute,
     "maximum": maximum,

@@ -112,6 +112,9 @@ class Op(IntEnum):
     COS = Kind.FUNCTION
     ARCTAN = Kind.FUNCTION
     ARCSINH = Kind.FUNCTION
+    ERF = Kind.FUNCTION
+    ERFC = Kind.FUNCTION
+    SOFTPLUS = Kind.FUNCTION  # log(1 + exp(x)).
 
 
 class Step(NamedTuple):

@@ -79,6 +79,27 @@ def test_a_function_at_and_around_special_values(name):
     )
 
 
+@pytest.mark.parametrize("name", ["erf", "erfc", "softplus"])
+def test_a_function_between_its_middle_and_its_tails(name):
+    """The bound on the rest of erf changes its form at x² = degree / 2."""
+    centers, radii = np.meshgrid(np.append(np.arange(-0.25, 3, 0.125), [-6, -2, 6, 26.4]), [0.01, 0.2])
+    assert_encloses(lambda xp, p: getattr(xp, name)(xp.exact(radii) * p + xp.exact(centers)), {"p": (-1, 1)})
+
+
+@pytest.mark.parametrize(("name", "x"), [("erfc", 5), ("erfc", 20), ("ndtr", -30), ("softplus", -500)])
+def test_a_tail_keeps_its_relative_accuracy(name, x):
+    model = enclose(lambda p: getattr(TRACED, name)(p), {"p": (x - 1e-3, x + 1e-3)}, 4)
+    assert 0 < model.remainder < 1e-8 * UNARY[name](mp.mpf(x))
+
+
+@pytest.mark.parametrize("other", [-np.inf, -1e100, -1e6, -50.0])
+def test_logaddexp_does_not_cancel(other):
+    for function in (lambda p: np.logaddexp(p, other * p), lambda p: np.logaddexp(other * p, p)):
+        model = enclose(function, {"p": (1, 1.1)})
+        assert model.remainder < 1e-9
+        assert model.polynomial(p=1.07) == pytest.approx(1.07)
+
+
 @pytest.mark.parametrize("name", BINARY)
 def test_a_function_of_two_special_values(name):
     some = np.array([0.0, np.nan, np.inf, -np.inf, 5e-324, -1e-200, 1, -1, 0.3, 1e100, -1e150])

@@ -42,6 +42,8 @@ def _image(memory: Floats, op: int, start: Lanes, end: Lanes, error: float) -> t
     if op == Op.RECIPROCAL:  # It falls on either side of its pole.
         pole = (start < 0.0) & (end >= 0.0)
         low, high, start, end = where(pole, -inf, high), where(pole, inf, low), end, start
+    elif op == Op.ERFC:
+        low, high, start, end = high, low, end, start
     # Only at 0 and ±inf is a result of 0 or ±inf sure to be exact, and not an underflow or an overflow.
     underflow = 0.0 if op == Op.LOG else TINY
     low, high = down(low, error + 2 * UNIT), up(high, error + 2 * UNIT)

@@ -31,8 +31,10 @@ def domain_start(op: int) -> float:
 @inline
 def value_range(op: int) -> tuple[float, float]:
     """Return limits that the function never leaves, so that rounding outward need not cross them."""
-    if op == Op.EXP or op == Op.EXPREL or op == Op.EXPREL_SLOPE:
+    if op == Op.EXP or op == Op.EXPREL or op == Op.EXPREL_SLOPE or op == Op.SOFTPLUS:
         return 0.0, inf
+    if op == Op.ERF or op == Op.ERFC:
+        return (-1.0, 1.0) if op == Op.ERF else (0.0, 2.0)
     return (0.0, 1.0) if op == Op.EXPIT else (-inf, inf)
 
 
@@ -87,6 +89,12 @@ def _from_library(op: int, x: float) -> float:
         return 1.0 if x == 0 else inf if x == inf else math.expm1(x) / x
     if op == Op.EXPREL_SLOPE:
         return _exprel_slope(x)
+    if op == Op.SOFTPLUS:
+        return (x if x > 0 else 0.0) + math.log1p(math.exp(-abs(x)))
+    if op == Op.ERF:
+        return math.erf(x)
+    if op == Op.ERFC:
+        return math.erfc(x)
     if op == Op.SIN:
         return math.sin(x)
     if op == Op.COS:
@@ -103,7 +111,7 @@ def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
     if not (op == Op.EXP or op == Op.EXPIT or op == Op.LOG or op == Op.SQRT or op == Op.RECIPROCAL):
         for at in range(start, start + rows * LANES):
             memory[at] = _from_library(op, memory[at])
-        return 64 * UNIT if op == Op.EXPREL_SLOPE else 18 * UNIT
+        return 64 * UNIT if op == Op.EXPREL_SLOPE or op == Op.SOFTPLUS else 18 * UNIT
     for at in range(start, start + rows * LANES, LANES):
         x = load(memory, at)
         if op == Op.EXP:

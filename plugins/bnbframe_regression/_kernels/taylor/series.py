@@ -9,11 +9,12 @@ series that is at least as large term by term.
 bound on the rest covers that too.
 """
 
+import math
 from math import inf
 from typing import NamedTuple
 
 from ..jit import inline, inner
-from ..layout import AT_CENTER, LANES, WEIGHTS, Floats, Op
+from ..layout import AT_CENTER, LANES, MAX_DEGREE, WEIGHTS, Floats, Op
 from ..simd.lanes import Lanes, fma, load, maximum, minimum, spread, sqrt, store, where
 from ..simd.rounding import LOOSE, TINY, down, up
 from .elementary import evaluate, exp
@@ -21,6 +22,9 @@ from .elementary import evaluate, exp
 # The n-th derivative of the logistic function is at most this many times its first, for n = 0 (unused) to 7.
 _LOGISTIC_GROWTH = (0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 4.25)
 _EXPREL_TERMS = 36
+# No n-th derivative of exp(-x²) is larger than the integral of the magnitude of its Fourier transform.
+_GAUSSIAN_PEAKS = tuple(2**n * math.gamma((n + 1) / 2) / math.sqrt(math.pi) for n in range(MAX_DEGREE + 1))
+_GAUSSIAN_END = 30.0  # From here on, exp(-x²) underflows.
 
 
 class Argument(NamedTuple):
@@ -45,6 +49,10 @@ def expand(
     if op == Op.EXPIT:
         low, high = minimum(low, down(value, LOOSE)), maximum(high, up(value, LOOSE) + TINY)
         return one, _logistic(memory, degree, x, low, high, argument.reach)
+    if op == Op.SOFTPLUS:
+        return one, _softplus(memory, degree, argument)
+    if op == Op.ERF or op == Op.ERFC:
+        return one, _error_function(memory, degree, 1.0 if op == Op.ERF else -1.0, argument)
     if op == Op.EXPREL or op == Op.EXPREL_SLOPE:
         return one, _relative_exponential(memory, degree, 0 if op == Op.EXPREL else 1, argument)
     if op == Op.SIN or op == Op.COS:
@@ -64,6 +72,12 @@ def _power(x: Lanes, power: int) -> Lanes:
     for _ in range(power - 1):
         result *= x
     return result + TINY
+
+
+@inline
+def _nearest(argument: Argument) -> Lanes:
+    """Return how near the argument comes to 0."""
+    return maximum(maximum(argument.start, -argument.end), 0.0)
 
 
 @inner
@@ -121,6 +135,45 @@ def _logistic(memory: Floats, degree: int, x: Lanes, low: Lanes, high: Lanes, re
 
 
 @inner
+def _softplus(memory: Floats, degree: int, argument: Argument) -> Lanes:
+    """Expand log(1 + exp(x)) by integrating the series of its derivative, the logistic function.
+
+    Integration divides Lagrange's rest by degree + 1. The allowance for cancellation has that much to spare.
+    """
+    x, reach = argument.center, argument.reach
+    # The logistic function is as steep at x as at -x, so its values on the negative side bound its slope.
+    highest = 1.0 / (1.0 + exp(_nearest(argument))) + TINY
+    rest = _logistic(memory, degree - 1, x, spread(0.0), highest, reach)
+    store(memory, WEIGHTS, where(x > 0.0, 1.0 - load(memory, WEIGHTS), load(memory, WEIGHTS)))
+    for power in range(degree, 0, -1):
+        store(memory, WEIGHTS + power * LANES, load(memory, WEIGHTS + (power - 1) * LANES) / power)
+    return rest * reach / (degree + 1)
+
+
+@inner
+def _error_function(memory: Floats, degree: int, sign: float, argument: Argument) -> Lanes:
+    """Expand erf, or erfc for the `sign` -1. Its derivative g is sign 2 exp(-x²) / √π, so g' = -2 x g.
+
+    The n-th derivative of exp(-x²) is ±H_n(x) exp(-x²). Up to n = 6 the zeros of Hermite's H_n lie within
+    ±√n. For x² >= n / 2 it follows that |H_n(x)| <= |2x|**n, and that |2x|**n exp(-x²) falls with |x|.
+    """
+    x, reach, factor = argument.center, argument.reach, 2 / math.sqrt(math.pi)
+    before, term = spread(0.0), exp(-x * x) * (sign * factor)
+    # The same recurrence in magnitudes bounds what may cancel. These terms are multiplied by reach**k.
+    size_before, size, sizes = spread(0.0), abs(term) * reach, spread(0.0)
+    for k in range(1, degree + 1):
+        store(memory, WEIGHTS + k * LANES, term / k)
+        before, term = term, fma(x, term, before) * (-2 / k)
+        sizes += size
+        size_before, size = size, fma(abs(x), size, size_before * reach) * reach * (2 / k)
+        factor /= k + 1
+    nearest = minimum(_nearest(argument), _GAUSSIAN_END)
+    tail = fma(_power(nearest + nearest, degree), exp(-nearest * nearest), TINY)
+    largest = where(nearest * nearest >= degree / 2, tail, _GAUSSIAN_PEAKS[degree])
+    return fma(largest * factor, _power(reach, degree + 1), sizes * LOOSE)
+
+
+@inner
 def _relative_exponential(memory: Floats, degree: int, order: int, argument: Argument) -> Lanes:
     """Expand exprel, or for `order` 1 its slope. Its k-th weight is ∫ t**k exp(x t) dt / k! over [0, 1]."""
     x, top = argument.center, argument.end
@@ -163,7 +216,7 @@ def _arc(memory: Floats, degree: int, op: int, argument: Argument) -> Lanes:
     The derivative (1 + x²)**-order generates Gegenbauer's polynomials, so the k-th weight is at most 1 / k.
     """
     x, reach = argument.center, argument.reach
-    nearest = maximum(maximum(argument.start, -argument.end), 0.0)  # The interval comes this near to 0.
+    nearest = _nearest(argument)
     order, radius = 1.0 if op == Op.ARCTAN else 0.5, sqrt(fma(x, x, 1.0))
     before, term = spread(0.0), 1.0 / radius if op == Op.ARCTAN else spread(1.0)
     slope = term
