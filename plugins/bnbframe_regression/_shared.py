@@ -1,5 +1,7 @@
 """Private helpers that this package lends to the other packages of the wheel."""
 
+from ._problem.starts import local_fits
 from ._tracing.filters import delay_remainder, delayed
+from ._uncertainty.covariance import covariance_of
 
-__all__ = ["delay_remainder", "delayed"]
+__all__ = ["covariance_of", "delay_remainder", "delayed", "local_fits"]
