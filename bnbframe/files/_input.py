@@ -1,9 +1,12 @@
 """Reading a file of limited size, as bytes or as text in whatever encoding it has."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import warnings
+import zlib
 
 from bnbframe._errors import BnbWarning, InputError
 from bnbframe.files._output import FilePath
@@ -56,6 +59,18 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
     check_size(name, len(data))
     return data
+
+
+def unpack(data: bytes, name: str) -> bytes:
+    """Return the content of a gzipped file, of which no more than the limit is unpacked. Others pass."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name} is a damaged or incomplete gzip file ({error}). Copy it again.") from None
+    check_size(f"{name}, once unpacked,", len(content))
+    return content
 
 
 def check_size(name: str, size: int) -> None:

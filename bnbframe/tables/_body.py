@@ -16,9 +16,11 @@ _SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|mean|average|median):?", r
 _FLAGS = "If the file is as it should be, give --separator or --header-line."
 
 
-def data_rows(grid: Grid, header: Row | None, rows: list[Row]) -> list[Row]:
-    """The rows that hold data, each as wide as the table."""
-    rows = _without_gaps(grid, _without_comments(grid, header, rows))
+def data_rows(grid: Grid, header: Row | None, rows: list[Row], *, keep_empty: bool) -> list[Row]:
+    """Return the rows that hold data, and the empty rows among them if asked, each as wide as the table."""
+    rows = _without_comments(grid, header, rows)
+    empty = _empty_samples(rows) if keep_empty else []
+    rows = [row for row in rows if any(row.cells)] if keep_empty else _without_gaps(grid, rows)
     if not rows:
         raise InputError(
             f"{grid.source} has no rows of data" + (f" below line {header.line}." if header else ".")
@@ -33,6 +35,7 @@ def data_rows(grid: Grid, header: Row | None, rows: list[Row]) -> list[Row]:
         if grid.separator in (SPACES, " ") and len(rows[0].cells) == width + 1:
             rows = [_with_stamp_joined(row) for row in rows]
         _check_widths(grid, header, rows, width)
+    rows = sorted([*rows, *empty], key=lambda row: row.line)
     check_limits(grid.source, columns=width, cells=width * len(rows))
     return [
         row if len(row.cells) == width else Row(row.line, (row.cells + [""] * width)[:width]) for row in rows
@@ -52,6 +55,24 @@ def _without_comments(grid: Grid, header: Row | None, rows: list[Row]) -> list[R
 def _has_shape(grid: Grid, row: Row, width: int) -> bool:
     fits = grid.separator is None or row.extent <= width <= len(row.cells)
     return fits and any(map(is_value, row.cells[1:]))
+
+
+def _empty_samples(rows: list[Row]) -> list[Row]:
+    """Return the empty rows that stand for samples.
+
+    Spreadsheets leave empty rows at the end, and people leave a blank line under the header. A blank
+    line after every row comes from doubled line ends.
+    """
+    filled = [row for row in rows if any(row.cells)]
+    if not filled:
+        return []
+    empty = [row for row in rows if not any(row.cells) and row.line < filled[-1].line]
+    separated = [row for row in empty if len(row.cells) > 1]
+    blank = [row for row in empty if len(row.cells) <= 1 and row.line > filled[0].line]
+    lines = {row.line for row in blank}
+    if all(row.line + 1 in lines for row in filled[:-1]) and len(filled) > 2:
+        blank = []
+    return separated + blank
 
 
 def _without_gaps(grid: Grid, rows: list[Row]) -> list[Row]:

@@ -5,7 +5,15 @@ import re
 from bnbframe.tables._numbers import readings
 from bnbframe.tables._stamps import is_stamp
 
-_MISSING = frozenset(["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "--", *".-–—−"])
+# Programs built with Microsoft's C library print NaN in the ways of the last list.
+_MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "--", *".-–—−"]
+    + [
+        sign + nan
+        for sign in ("", "-", "+")
+        for nan in ("nan", "nan(ind)", "nan(snan)", "1.#ind", "1.#ind00", "1.#qnan", "1.#qnan0")
+    ]
+)
 
 # A spreadsheet runs text that begins like this. Writing adds an apostrophe, and reading takes one off.
 FORMULA = re.compile(r"'*\s*[=+\-@]")

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cached_property
 from typing import final
 
@@ -14,7 +15,7 @@ from bnbframe._errors import InputError
 from bnbframe.tables._cells import FORMULA, is_missing, shown
 from bnbframe.tables._headers import SECONDS, split_header, time_unit
 from bnbframe.tables._numbers import MARKS, Notation, is_ambiguous, plain_numbers, readings
-from bnbframe.tables._stamps import StampError, elapsed, is_stamp
+from bnbframe.tables._stamps import StampError, elapsed, is_stamp, moments
 
 
 @final
@@ -32,7 +33,7 @@ class Origin:
 class Column:
     """One column of a `Table`. Its cells are read on demand, so an unused one can hold anything.
 
-    Rows count from 0 and leave out titles and empty rows. Every method raises `InputError` on a
+    Rows count from 0 and leave out titles and, by default, empty rows. Every method raises `InputError` on a
     cell that it cannot read, and names the file, line and column.
 
     Attributes
@@ -96,11 +97,12 @@ class Column:
             self._require_present(np.isnan(values).tolist())
         return values
 
-    def seconds(self, *, default_unit: str | None = None) -> NDArray[np.float64]:
+    def seconds(self, *, default_unit: str | None = None, longest: float = math.inf) -> NDArray[np.float64]:
         """The cells as times in seconds.
 
         Numbers keep their origin and are in the header's unit, or else in `default_unit`: "ms", "s", "min"
         or "h". Clock times and dates become seconds since the first row. Their order is not checked.
+        Dates like 01/02/2024 need no format if only one way to read them spans at most `longest` seconds.
         """
         cells = self._cells
         self._require_present([is_missing(cell) for cell in cells])
@@ -108,9 +110,22 @@ class Column:
         if time_format is None and not is_stamp(cells[0]):
             return self.numbers() * self._seconds_per_unit(default_unit)
         try:
-            return np.array(elapsed(cells, self.unit, time_format))
+            return np.array(elapsed(cells, self.unit, time_format, longest))
         except StampError as error:
             raise self._error(error.row, str(error)) from None
+
+    def first_stamp(self) -> tuple[datetime, ...]:
+        """Return the moment from which `seconds` counts, or nothing if the cells are numbers.
+
+        A date like 01/02/2024 gives both of its meanings. A clock time without a date falls in 1900.
+        """
+        cell, time_format = self._cells[0], self._origin.time_format
+        if time_format is None and not is_stamp(cell):
+            return ()
+        try:
+            return moments(cell, self.unit, time_format)
+        except (StampError, ValueError):
+            raise self._error(0, "is not a time. Mend it, or give --time-format.") from None
 
     @cached_property
     def _decimal(self) -> str | None:

@@ -1,16 +1,17 @@
 """From a file to a table: bytes, then a grid of cells, then a header and rows, then columns."""
 
 import os
+from functools import partial
 from itertools import zip_longest
 from typing import TypedDict, Unpack
 
 from bnbframe._errors import InputError
-from bnbframe.files._input import decode, read_bytes
+from bnbframe.files._input import decode, read_bytes, unpack
 from bnbframe.files._output import FilePath
 from bnbframe.tables._body import data_rows
 from bnbframe.tables._column import Column, Origin
 from bnbframe.tables._delimited import split_text
-from bnbframe.tables._grid import Grid
+from bnbframe.tables._grid import Grid, Row
 from bnbframe.tables._layout import find_header
 from bnbframe.tables._numbers import MARKS, Notation
 from bnbframe.tables._table import Table
@@ -19,7 +20,10 @@ from bnbframe.tables._workbook import split_workbook
 _ZIP = b"PK\x03\x04"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"\x1f\x8b": "compressed",
+    b"\x1f\x8b": "compressed twice",
+    b"\xfd7zXZ": "compressed with xz",
+    b"BZh91AY": "compressed with bzip2",
+    b"VITA\x03\x00": "a recording of Vital Recorder, which only `bnbframe patient` and `study` read",
     b"MATLAB 5.0 MAT": "a MATLAB file",
     b"MATLAB 7.3 MAT": "a MATLAB file",
     b"%PDF-": "a PDF",
@@ -53,13 +57,16 @@ class TableOptions(TypedDict, total=False):
     time_format: str | None
 
 
-def read_table(path: FilePath, **options: Unpack[TableOptions]) -> Table:
-    r"""Read a table from delimited text or an .xlsx workbook.
+def read_table(path: FilePath, *, keep_empty_rows: bool = False, **options: Unpack[TableOptions]) -> Table:
+    r"""Read a table from delimited text or an .xlsx workbook, either of which may be gzipped.
 
     Parameters
     ----------
     path
         The file. Its content shows its kind, whatever its name.
+    keep_empty_rows
+        Whether an empty row counts as a row of missing values, as it must where the rows are evenly spaced
+        samples without a time column. If there is one, `Table.without_empty_rows` leaves them out again.
     **options
         See `TableOptions`.
 
@@ -86,17 +93,27 @@ def read_table(path: FilePath, **options: Unpack[TableOptions]) -> Table:
     decimal = _parse_decimal(options.get("decimal"))
     grid = _read_grid(path, options)
     header, below = find_header(grid, options.get("header_line"))
-    rows = data_rows(grid, header, below)
+    rows = data_rows(grid, header, below, keep_empty=keep_empty_rows)
+    return _table(os.fspath(path), grid, header, rows, decimal, options.get("time_format"))
+
+
+def _table(
+    path: str, grid: Grid, header: Row | None, rows: list[Row], decimal: str | None, time_format: str | None
+) -> Table:
     cells = list(zip(*(row.cells for row in rows), strict=True))
     notation = Notation(cells, grid.separator, decimal)
-    origin = Origin(grid.source, [row.line for row in rows], notation, options.get("time_format"))
+    origin = Origin(grid.source, [row.line for row in rows], notation, time_format)
     headers = [" ".join(cell.split()) for cell in header.cells[: len(cells)]] if header else []
     columns = {
         place: Column(name, place, values, origin)
         for place, (name, values) in enumerate(zip_longest(headers, cells, fillvalue=""), 1)
         if name or any(values)
     }
-    return Table(os.fspath(path), columns, len(rows), header.line if header else None)
+    filled = [row for row in rows if any(row.cells)]
+    compact = (
+        partial(_table, path, grid, header, filled, decimal, time_format) if len(filled) < len(rows) else None
+    )
+    return Table(path, columns, len(rows), header.line if header else None, compact)
 
 
 def _parse_decimal(name: str | None) -> str | None:
@@ -110,6 +127,7 @@ def _parse_decimal(name: str | None) -> str | None:
 
 def _read_grid(path: FilePath, options: TableOptions) -> Grid:
     source, data = os.fspath(path), read_bytes(path)
+    data = unpack(data, source)
     if data.startswith(_ZIP):
         return split_workbook(data, source, options.get("sheet"))
     for start, kind in _OTHER_FORMATS.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import final
@@ -42,8 +43,8 @@ def is_clock(cell: str) -> bool:
     return _CLOCK.fullmatch(cell) is not None
 
 
-def elapsed(cells: Sequence[str], unit: str | None, time_format: str | None) -> list[float]:
-    """Seconds since the first stamp. The header's `unit` may say what a stamp like 05:30 means."""
+def elapsed(cells: Sequence[str], unit: str | None, time_format: str | None, longest: float) -> list[float]:
+    """Return the seconds since the first stamp. The header's `unit` may say what a stamp like 05:30 means."""
     if time_format is not None:
         times = _since_first(
             cells, lambda cell: _formatted(cell, time_format), f"a time like {time_format!r}"
@@ -52,11 +53,24 @@ def elapsed(cells: Sequence[str], unit: str | None, time_format: str | None) -> 
     if is_clock(cells[0]):
         parts = _TWO_PARTS.get(unit or "")
         return _past_midnight(_since_first(cells, lambda cell: _clock(cell, parts), "a time like 23:59:50"))
-    return _dated(cells)
+    return _dated(cells, longest)
 
 
-def _dated(cells: Sequence[str]) -> list[float]:
-    """01/02/2024 is read both ways, and is ambiguous only if both work and give other times."""
+def moments(cell: str, unit: str | None, time_format: str | None) -> tuple[datetime, ...]:
+    """Return each moment that a readable stamp may mean. One without a date falls in the year 1900."""
+    if time_format is not None:
+        return (_formatted(cell, time_format),)
+    if is_clock(cell):
+        return (_clock(cell, _TWO_PARTS.get(unit or "")),)
+    found = {}
+    for day_first in (True, False):
+        with suppress(ValueError, OverflowError):
+            found[_date(cell, day_first=day_first)] = None
+    return tuple(found)
+
+
+def _dated(cells: Sequence[str], longest: float) -> list[float]:
+    """Read 01/02/2024 both ways. It is ambiguous if both give other times that span `longest` at most."""
     results, errors = [], []
     for parse in (lambda cell: _date(cell, day_first=True), lambda cell: _date(cell, day_first=False)):
         try:
@@ -65,6 +79,7 @@ def _dated(cells: Sequence[str]) -> list[float]:
             errors.append(error)
     if not results:
         raise max(errors, key=lambda error: error.row)
+    results = [times for times in results if max(times) - min(times) <= longest] or results
     for row, (one, other) in enumerate(zip(results[0], results[-1], strict=True)):
         if one != other:
             raise StampError(
@@ -76,17 +91,17 @@ def _dated(cells: Sequence[str]) -> list[float]:
 
 
 def _since_first(cells: Sequence[str], parse: Callable[[str], datetime], expected: str) -> list[float]:
-    moments = []
+    parsed = []
     for row, cell in enumerate(cells):
         try:
-            moments.append(parse(cell))
+            parsed.append(parse(cell))
         except StampError as error:
             raise StampError(row, str(error)) from None
         except (ValueError, OverflowError, re.error):
             raise StampError(row, f"is not {expected}. Mend it, or give --time-format.") from None
-        if (moments[row].tzinfo is None) != (moments[0].tzinfo is None):
+        if (parsed[row].tzinfo is None) != (parsed[0].tzinfo is None):
             raise StampError(row, "and the first stamp must both state a time zone, or neither.")
-    return [(moment - moments[0]).total_seconds() for moment in moments]
+    return [(moment - parsed[0]).total_seconds() for moment in parsed]
 
 
 def _past_midnight(times: list[float]) -> list[float]:

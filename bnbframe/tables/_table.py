@@ -1,5 +1,6 @@
 """A table, and finding its columns by name."""
 
+from collections.abc import Callable
 from typing import final
 
 from bnbframe._errors import InputError
@@ -22,17 +23,28 @@ class Table:
         In the file's order, less those with neither a header nor a value.
     """
 
-    def __init__(self, path: str, columns: dict[int, Column], rows: int, header_line: int | None) -> None:
+    def __init__(
+        self,
+        path: str,
+        columns: dict[int, Column],
+        rows: int,
+        header_line: int | None,
+        compact: "Callable[[], Table] | None",
+    ) -> None:
         """Private: a table comes from `read_table`."""
         self.path, self.columns = path, tuple(columns.values())
         self._by_place, self._rows = {str(place): column for place, column in columns.items()}, rows
-        self._header_line = header_line
+        self._header_line, self._compact = header_line, compact
 
     def __len__(self) -> int:
         return self._rows
 
     def __repr__(self) -> str:
         return f"<Table {self.path!r}: {len(self)} rows of {self._listed()}>"
+
+    def without_empty_rows(self) -> "Table":
+        """Return the table less the rows that ``read_table(keep_empty_rows=True)`` kept."""
+        return self._compact() if self._compact else self
 
     def find(self, *names: str) -> Column | None:
         """The column with the first of these names that the table has, or None.

@@ -13,7 +13,8 @@ from bnbframe.files._input import check_size
 from bnbframe.tables._cells import is_value
 from bnbframe.tables._grid import Grid, Row, Stored, check_limits
 
-_DAY_ZERO = datetime(1899, 12, 31)
+# A time of day that has run past 24 hours shows as a date just after the start of the workbook's calendar.
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 
 def split_workbook(data: bytes, source: str, sheet: str | int | None) -> Grid:
@@ -48,17 +49,18 @@ def _read_sheets(data: bytes, source: str, wanted: str | int | None) -> dict[str
         return load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
 
     sheets: dict[str, list[Row]] = {}
+    first_year = 1904 if book(False).epoch.year == 1904 else 1900
     for name in _choose(book(False).worksheets, source, wanted):
         sheets[name], formulas = [], {}
         for line, cells in _lines(book(False)[name], source):
-            sheets[name].append(Row(line, [_text(cell.value) for cell in cells]))
+            sheets[name].append(Row(line, [_text(cell.value, first_year) for cell in cells]))
             if places := [place for place, cell in enumerate(cells) if cell.data_type == "f"]:
                 formulas[line] = places
         for line, cells in _lines(book(True)[name], source) if formulas else ():
             for place in formulas.get(line, ()):
                 # A formula that was never calculated stays as it is written: it is not a missing value.
                 if cells[place].value is not None or cells[place].data_type == "str":
-                    sheets[name][line - 1].cells[place] = _text(cells[place].value)
+                    sheets[name][line - 1].cells[place] = _text(cells[place].value, first_year)
     return sheets
 
 
@@ -90,9 +92,9 @@ def _holds_a_table(rows: list[Row]) -> bool:
     return any(sum(map(is_value, row.cells)) > 1 for row in rows)
 
 
-def _text(value: object) -> str:
-    if isinstance(value, datetime) and value.year == 1900:  # a time of day that has run past 24 hours
-        value -= _DAY_ZERO
+def _text(value: object, first_year: int) -> str:
+    if isinstance(value, datetime) and value.year == first_year:
+        value -= _DAY_ZERO[first_year]
     if isinstance(value, timedelta):
         minutes, rest = divmod(value, timedelta(minutes=1))
         return f"{minutes // 60}:{minutes % 60:02}:{rest.total_seconds():09.6f}"

@@ -1,3 +1,4 @@
+import gzip
 import re
 import zipfile
 from datetime import datetime, time, timedelta
@@ -327,3 +328,53 @@ def test_a_table_is_written_only_where_it_may_be(tmp_path):
     with pytest.raises(InputError, match="is an input"):
         write_table(tmp_path / "t.CSV", ["b"], [[2]], inputs=[tmp_path / "t.CSV"])
     assert (tmp_path / "t.CSV").read_text() == "a\n1\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "samples"),
+    [
+        ("u,y¶1,2¶,¶3,4¶,¶,", [2, NAN, 4]),
+        ("u;y¶;¶1;2¶3;4", [NAN, 2, 4]),
+        ("u\ty¶1\t2¶\t¶3\t4", [2, NAN, 4]),
+        ("y¶¶2¶¶4¶6¶¶", [2, NAN, 4, 6]),
+        ("u,y¶¶1,2¶¶3,4¶¶5,6¶", [2, 4, 6]),
+    ],
+)
+def test_empty_rows_can_be_kept_as_missing_samples(read, text, samples):
+    table = read(text, keep_empty_rows=True)
+    np.testing.assert_array_equal(table.column("y").numbers(allow_missing=True), samples)
+    assert list(table.without_empty_rows().column("y").numbers()) == [y for y in samples if y == y]
+
+
+def test_the_nans_of_windows_programs_are_missing(read):
+    column = read("k,x¶1,-nan(ind)¶2,1.#QNAN¶3,-1.#IND¶4,7").column("x")
+    np.testing.assert_array_equal(column.numbers(allow_missing=True), [NAN, NAN, NAN, 7])
+
+
+def test_a_gzipped_table_is_unpacked_up_to_the_limit(tmp_path, monkeypatch):
+    path, packed = tmp_path / "t.csv.gz", gzip.compress(b"k,x\n" + b"1,2\n" * 1000)
+    path.write_bytes(packed)
+    assert len(read_table(path)) == 1000
+    path.write_bytes(packed[:-12])
+    with pytest.raises(InputError, match="damaged or incomplete"):
+        read_table(path)
+    path.write_bytes(packed)
+    monkeypatch.setattr("bnbframe.files._input.MAX_BYTES", 1000)
+    with pytest.raises(InputError, match="once unpacked, holds more than the limit"):
+        read_table(path)
+
+
+def test_a_clock_passes_midnight_in_a_workbook_that_counts_from_1904(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.epoch = datetime(1904, 1, 1)
+    for row in (["Time", "BIS"], [time(23, 59, 50), 90], [datetime(1904, 1, 2, 0, 0, 10), 88]):
+        workbook.active.append(row)
+    workbook.save(tmp_path / "t.xlsx")
+    assert list(read_table(tmp_path / "t.xlsx").column("time").seconds()) == [0, 20]
+
+
+def test_the_longest_span_settles_whether_the_day_comes_first(read):
+    column = read("time,x¶05/02/2031 23:59:50,1¶05/03/2031 00:00:10,2").column("time")
+    assert list(column.seconds(longest=86_400)) == [0, 20]
+    assert column.first_stamp() == (datetime(2031, 2, 5, 23, 59, 50), datetime(2031, 5, 2, 23, 59, 50))
+    assert read("time,x¶1,2").column("time").first_stamp() == ()
