@@ -9,7 +9,7 @@ from ._kinetics.population import PopulationModel
 from ._kinetics.published import Eleveld, Marsh, Minto, Schnider
 from ._paper.cohort import COHORT, VirtualPatient
 from ._recordings.reader import read_recording
-from ._recordings.recording import Recording
+from ._recordings.recording import Dose, Recording
 from ._response.model import BisModel
 from ._response.simulation import SimulatedCase, simulate_case
 from ._study.study import StudyCase, fit_study, write_study
@@ -18,6 +18,7 @@ __all__ = [
     "COHORT",
     "BisModel",
     "Compartments",
+    "Dose",
     "Eleveld",
     "Marsh",
     "Minto",

@@ -16,7 +16,7 @@ from bnbframe._shared import (
     verdict_label,
 )
 
-from .._recordings.recording import Recording, doses
+from .._recordings.recording import Recording, dose_rates
 from .._response.model import exposure
 from .._response.typical import typical_bis
 from .._types import Floats
@@ -55,7 +55,7 @@ def _draw_course(axes: Axes, fit: Findings, recording: Recording) -> None:
 
 
 def _draw_doses(axes: Axes, fit: Findings, recording: Recording) -> None:
-    given = doses(recording, fit.model.patient.weight)
+    given = dose_rates(recording, fit.model.patient.weight)
     axes.set_xlabel("time (min)")
     _draw_rate(axes, given.time, given.propofol, "propofol\n(mg/min)", _PROPOFOL)
     if given.remifentanil.any():

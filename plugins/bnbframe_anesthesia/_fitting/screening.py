@@ -4,7 +4,7 @@ import numpy as np
 
 from bnbframe import InputError
 
-from .._recordings.recording import Recording, doses, onset, pumps
+from .._recordings.recording import Recording, dose_rates, onset, pumps
 from .._response.model import BisModel, exposure
 from .._types import Floats
 from .cost import Cost
@@ -18,7 +18,8 @@ _PLAUSIBLE_PEAK = (0.3, 30)  # mg/L at the effect site
 
 def screen(model: BisModel, cost: Cost, recording: Recording) -> list[str]:
     """Raise `InputError` if the recording cannot be fitted; otherwise return what deserves a warning."""
-    start = onset(recording.time, recording.propofol)
+    given = dose_rates(recording, 1)
+    start = onset(given.time, given.propofol)
     _require_propofol(start, cost, recording)
     rows = cost.fitted(recording)
     time, bis = recording.time[rows], recording.bis[rows]
@@ -27,12 +28,13 @@ def screen(model: BisModel, cost: Cost, recording: Recording) -> list[str]:
     notes += _dose_notes(model, recording, time)
     for drug, rate in pumps(recording).items():
         notes += _pump_notes(drug, recording.time, rate)
-    return notes
+    return notes + [text for since, text in recording.notes if since < time[-1]]
 
 
 def gives_remifentanil(recording: Recording, cost: Cost) -> bool:
     """Whether remifentanil is given during the fitted part."""
-    return onset(recording.time, doses(recording, 1).remifentanil) < cost.end
+    given = dose_rates(recording, 1)
+    return onset(given.time, given.remifentanil) < cost.end
 
 
 def _require_propofol(start: float, cost: Cost, recording: Recording) -> None:
@@ -62,7 +64,7 @@ def _require_samples(time: Floats, bis: Floats, first_effect: float, cost: Cost)
 
 def _awake_until(model: BisModel, recording: Recording, first_sample: float, first_dose: float) -> float:
     """Return the time up to which the recorded doses cannot have put the patient to sleep."""
-    given = doses(recording, model.patient.weight)
+    given = dose_rates(recording, model.patient.weight)
     early, soon = given.time <= first_sample, first_dose + _STILL_AWAKE_SECONDS
     ce = model.kinetics.effect_site(given.time[early], given.propofol[early])
     return max(soon, first_sample) if ce.max() < _PLAUSIBLE_PEAK[0] else soon

@@ -1,5 +1,7 @@
 """Doses and BIS over time, as the operating room recorded them."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple, final
 
 import attrs
@@ -9,11 +11,17 @@ from numpy.typing import ArrayLike
 from bnbframe import InputError
 
 from .._types import Floats, frozen_floats
-from .units import RateUnit
+from .units import Unit
 
 # Simulated noise may carry BIS past 100, but a value beyond this is a code or another signal.
 _HIGHEST_BIS = 140
-_LONGEST_SECONDS = 7 * 24 * 3600
+LONGEST_SECONDS = 7 * 24 * 3600
+MASS_UNITS = {"propofol": "mg", "remifentanil": "ug"}
+UNIX_TIME = 1e8  # A clock that reads more seconds than this counts from 1970.
+_BOLUS_SECONDS = 1.0
+
+Note = tuple[float, str]
+"""The time from which a warning matters, and its text."""
 
 
 class RowError(InputError):
@@ -24,7 +32,7 @@ class RowError(InputError):
         self.field, self.row = field, row
 
 
-class Doses(NamedTuple):
+class DoseRates(NamedTuple):
     """Rates without gaps: propofol in mg/s and remifentanil in µg/s, each held until the next time."""
 
     time: Floats
@@ -32,9 +40,56 @@ class Doses(NamedTuple):
     remifentanil: Floats
 
 
+@final
+@attrs.frozen
+class Dose:
+    """An amount of a drug that is given apart from the pumps' rates: a bolus, or a timed infusion.
+
+    Parameters
+    ----------
+    time : float
+        When it starts, in seconds on the recording's clock.
+    amount : float
+        How much is given, in `unit`.
+    unit : str
+        A mass, such as ``"mg"`` or ``"ug/kg"``.
+    drug : str
+        ``"propofol"`` or ``"remifentanil"``.
+    duration : float
+        The seconds over which it is given. A bolus has 0. Any dose is taken to last at least one second.
+    """
+
+    time: float = attrs.field(converter=float)
+    amount: float = attrs.field(converter=float)
+    unit: str = "mg"
+    drug: str = attrs.field(default="propofol", kw_only=True)
+    duration: float = attrs.field(default=0.0, converter=float, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.drug not in MASS_UNITS:
+            raise InputError(f"A dose is of {' or '.join(MASS_UNITS)}, not of {self.drug!r}.")
+        if Unit.of_amount(self.unit).is_volume:
+            raise InputError("Multiply a dose in mL by the drug's concentration, and give a unit of mass.")
+        if not (math.isfinite(self.time) and 0 <= self.amount < math.inf and 0 <= self.duration < math.inf):
+            raise InputError(
+                f"A dose needs a finite time, amount and duration, the last two not negative: {self}."
+            )
+
+
+def _doses(doses: Iterable[Dose]) -> tuple[Dose, ...]:
+    given = tuple(doses)
+    if not all(isinstance(dose, Dose) for dose in given):
+        raise InputError("doses must be a list of Dose, such as [Dose(time=120, amount=140, unit='mg')].")
+    return given
+
+
 def _bis(values: ArrayLike) -> Floats:
     bis = frozen_floats(values)
     return frozen_floats(np.where(bis > 0, bis, np.nan))
+
+
+def _notes(notes: Iterable[Note]) -> tuple[Note, ...]:
+    return tuple((float(time), str(text)) for time, text in notes)
 
 
 def _optional_floats(values: ArrayLike | None) -> Floats | None:
@@ -42,7 +97,7 @@ def _optional_floats(values: ArrayLike | None) -> Floats | None:
 
 
 def _mass_unit(text: str) -> str:
-    unit = RateUnit.parse(text)
+    unit = Unit.of_rate(text)
     if unit.is_volume:
         raise InputError(f"Multiply a rate in {text} by the drug's concentration, and give a unit of mass.")
     return str(unit)
@@ -64,6 +119,11 @@ class Recording:
         zero before the first reading. Remifentanil is optional.
     propofol_unit, remifentanil_unit : str
         A mass per time, such as ``"mg/h"`` or ``"ug/kg/min"``.
+    doses : list of Dose
+        Boluses and timed infusions, which add to the rates.
+    notes : list of (float, str)
+        What the reader found worth a warning, each with the time from which it matters. A fit warns of
+        those that fall within its samples.
 
     Examples
     --------
@@ -77,6 +137,8 @@ class Recording:
     remifentanil: Floats | None = attrs.field(default=None, converter=_optional_floats)
     propofol_unit: str = attrs.field(default="mg/s", converter=_mass_unit)
     remifentanil_unit: str = attrs.field(default="ug/s", converter=_mass_unit)
+    doses: tuple[Dose, ...] = attrs.field(default=(), converter=_doses)
+    notes: tuple[Note, ...] = attrs.field(default=(), converter=_notes)
 
     def __attrs_post_init__(self) -> None:
         _check_time(self.time)
@@ -102,19 +164,32 @@ def pumps(recording: Recording) -> dict[str, Floats]:
     return {drug: rate for drug, rate in readings.items() if rate is not None}
 
 
-def doses(recording: Recording, weight: float) -> Doses:
-    """Return the doses that a person of `weight` kg was given."""
+def dose_rates(recording: Recording, weight: float) -> DoseRates:
+    """Return the pumps' rates plus the separate doses, for a person of `weight` kg."""
+    spans = [(dose.time, dose.time + max(dose.duration, _BOLUS_SECONDS)) for dose in recording.doses]
+    time = np.union1d(recording.time, np.ravel(spans)) if spans else recording.time
+    rates = {drug: np.zeros(len(time)) for drug in MASS_UNITS}
+    for drug, readings in pumps(recording).items():
+        factor = Unit.of_rate(getattr(recording, f"{drug}_unit")).factor(MASS_UNITS[drug], weight)
+        rate = held(readings, before=0) * factor
+        rates[drug] = np.append(0.0, rate)[np.searchsorted(recording.time, time, "right")] if spans else rate
+    for dose, (start, end) in zip(recording.doses, spans, strict=True):
+        mass = dose.amount * Unit.of_amount(dose.unit).factor(MASS_UNITS[dose.drug], weight)
+        rates[dose.drug][np.searchsorted(time, start) : np.searchsorted(time, end)] += mass / (end - start)
+    return DoseRates(time, **rates)
 
-    def per_second(rate: Floats | None, unit: str, mass: str) -> Floats:
-        if rate is None:
-            return np.zeros(len(recording.time))
-        return held(rate, before=0) * RateUnit.parse(unit).per_second(mass, weight)
 
-    return Doses(
-        recording.time,
-        per_second(recording.propofol, recording.propofol_unit, "mg"),
-        per_second(recording.remifentanil, recording.remifentanil_unit, "ug"),
-    )
+def amount_given(time: Floats, rate: Floats, until: ArrayLike) -> Floats:
+    """Return the integral of a held rate up to each time in `until`."""
+    total = np.append(0.0, np.cumsum(rate[:-1] * np.diff(time)))
+    return np.asarray(np.interp(until, time, total) + rate[-1] * np.maximum(np.subtract(until, time[-1]), 0))
+
+
+def on_clock(recording: Recording, seconds: float | None) -> float | None:
+    """Return a time on the recording's clock. In Unix time, a small number counts from the first row."""
+    if seconds is not None and seconds <= LONGEST_SECONDS and recording.time[0] >= UNIX_TIME:
+        return float(recording.time[0] + seconds)
+    return seconds
 
 
 def held(readings: Floats, *, before: float) -> Floats:
@@ -139,7 +214,7 @@ def _check_time(time: Floats) -> None:
         raise RowError(
             f"Time runs backwards, from {time[row - 1]:.10g} s to {time[row]:.10g} s.", "time", row
         )
-    if time[-1] - time[0] > _LONGEST_SECONDS:
+    if time[-1] - time[0] > LONGEST_SECONDS:
         raise InputError(
             f"The recording spans {(time[-1] - time[0]) / 86400:.4g} days, and the limit is 7. "
             "Is its time really in seconds?"

@@ -12,7 +12,7 @@ from bnbframe import InputError
 from .._kinetics.compartments import Compartments
 from .._kinetics.patient import Patient
 from .._kinetics.published import Eleveld, Minto
-from .._recordings.recording import Doses, Recording, doses, onset
+from .._recordings.recording import DoseRates, Recording, dose_rates, onset
 from .._types import Floats
 from .surface import BOUNDS, REMIFENTANIL_C50, Exposure
 from .typical import typical_bis, typical_parameters
@@ -64,7 +64,7 @@ class BisModel:
 
     def predict_population(self, recording: Recording) -> Floats:
         """BIS at each row under Eleveld's population model, with this delay and nothing fitted."""
-        given = doses(recording, self.patient.weight)
+        given = dose_rates(recording, self.patient.weight)
         kinetics = Eleveld(opioids=self.opioids).compartments(self.patient)
         grid = _grid(self, onset(given.time, given.propofol), recording.time)
         ce = kinetics.effect_site(given.time, given.propofol, at=grid)
@@ -73,7 +73,7 @@ class BisModel:
 
 def exposure(model: BisModel, recording: Recording, time: Floats) -> Exposure:
     """Return the concentrations behind the BIS that the monitor shows at each `time`."""
-    given = doses(recording, model.patient.weight)
+    given = dose_rates(recording, model.patient.weight)
     grid = _grid(model, onset(given.time, given.propofol), time)
     area = model.kinetics.exposure(given.time, given.propofol, at=grid)
     return Exposure(
@@ -91,7 +91,7 @@ def _grid(model: BisModel, first_dose: float, time: Floats) -> Floats:
     return start + model.step * np.arange((last - start) // model.step + 2)
 
 
-def _opioid(model: BisModel, given: Doses, time: Floats) -> Floats:
+def _opioid(model: BisModel, given: DoseRates, time: Floats) -> Floats:
     first_dose = onset(given.time, given.remifentanil)
     if first_dose >= time[-1] - model.delay:
         return np.zeros(len(time))

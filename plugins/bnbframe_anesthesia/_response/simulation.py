@@ -10,7 +10,7 @@ from bnbframe import InputError
 
 from .._kinetics.patient import Patient
 from .._kinetics.published import Eleveld, Minto
-from .._recordings.recording import Doses, Recording
+from .._recordings.recording import DoseRates, Recording
 from .._types import Floats
 from .surface import BOUNDS, REMIFENTANIL_C50
 from .typical import NOISE, NOISE_MEMORY, SPREADS, typical_delay, typical_parameters
@@ -99,7 +99,7 @@ def _draw_parameters(random: np.random.Generator, patient: Patient) -> dict[str,
             return drawn | {"e0": e0, "emax": e0}
 
 
-def _draw_doses(random: np.random.Generator, time: Floats, weight: float, ce50: float) -> Doses:
+def _draw_doses(random: np.random.Generator, time: Floats, weight: float, ce50: float) -> DoseRates:
     """Draw a bolus of each drug, then infusions that suit the patient and change every ten minutes."""
     start = _PUMP_SECONDS * random.integers(6, 25)
     need = ce50 / 3
@@ -108,14 +108,14 @@ def _draw_doses(random: np.random.Generator, time: Floats, weight: float, ce50: 
     levels = random.uniform(0.7, 1.3, (periods[-1] + 1, 2))[periods]
     propofol = need * levels[:, 0] * 7.5 * weight / 3600
     remifentanil = levels[:, 1] * 0.15 * weight / 60
-    return Doses(
+    return DoseRates(
         time,
         np.select([time < start, time < start + 40], [0, bolus], propofol),
         np.select([time < start - 30, time < start - 10], [0, weight / 40], remifentanil),
     )
 
 
-def _exact_bis(patient: Patient, parameters: dict[str, float], given: Doses) -> Floats:
+def _exact_bis(patient: Patient, parameters: dict[str, float], given: DoseRates) -> Floats:
     at = given.time - typical_delay(patient)
     kinetics = Eleveld(opioids=bool(given.remifentanil.any())).compartments(patient)
     propofol = attrs.evolve(kinetics, ke0=parameters["ke0"]).effect_site(given.time, given.propofol, at=at)

@@ -3,7 +3,7 @@ import pytest
 
 from bnbframe import InputError
 from bnbframe_anesthesia import Recording, read_recording
-from bnbframe_anesthesia._recordings.recording import doses
+from bnbframe_anesthesia._recordings.recording import dose_rates
 
 NAN = np.nan
 
@@ -36,7 +36,7 @@ def read(tmp_path):
 )
 def test_units_come_from_the_header_or_an_option(read, header, options, mg_per_second):
     recording = read(f"time_s,{header},bis|0,0,95|10,36,94", **options)
-    assert doses(recording, weight=50).propofol == pytest.approx([0, mg_per_second])
+    assert dose_rates(recording, weight=50).propofol == pytest.approx([0, mg_per_second])
 
 
 def test_a_raw_export_has_each_track_on_its_own_rows(read):
@@ -45,7 +45,7 @@ def test_a_raw_export_has_each_track_on_its_own_rows(read):
         "Orchestra/RFTN20_RATE,Orchestra/RFTN50_RATE"
         "|0.1,93,,40,,,,|0.4,,,,0,180,,|0.4,,20,,,,,72|1.1,91,,41,,,,|1.5,,80,,0.1,0,,|2.1,90,,,,,,|3.1,0,,,,,,"
     )
-    given = doses(recording, weight=70)
+    given = dose_rates(recording, weight=70)
     np.testing.assert_array_equal(recording.bis, [93, NAN, NAN, NAN, NAN, 90, NAN])
     assert given.propofol == pytest.approx([0, 1, 1, 1, 0, 0, 0])
     assert given.remifentanil == pytest.approx([0, 0, 1, 1, 1, 1, 1])
@@ -60,7 +60,7 @@ def test_time_may_be_minutes_a_clock_or_a_period(read):
 
 def test_remifentanil_can_be_left_out(read):
     text = "time_s,propofol_mg_s,Remi (ng/kg/min),bis|0,0,60,95|1,0,60,95"
-    assert doses(read(text), weight=50).remifentanil == pytest.approx([0.05, 0.05])
+    assert dose_rates(read(text), weight=50).remifentanil == pytest.approx([0.05, 0.05])
     assert read(text, columns={"remifentanil": None}).remifentanil is None
 
 
