@@ -9,6 +9,7 @@ from ._tracing.enclose import TaylorModel, enclose
 from ._tracing.filters import linear_filter
 from ._tracing.functions import derivative, exprel, lag
 from ._tracing.traced import exact
+from ._tracing.traced_function import TaylorModels, TracedFunction
 from ._uncertainty.intervals import Intervals, intervals
 
 __all__ = [
@@ -17,6 +18,8 @@ __all__ = [
     "ProjectionBound",
     "Regression",
     "TaylorModel",
+    "TaylorModels",
+    "TracedFunction",
     "VertexBound",
     "derivative",
     "enclose",
