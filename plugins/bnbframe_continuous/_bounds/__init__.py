@@ -1,0 +1,1 @@
+"""The lower bounds, each on a whole batch of boxes."""
