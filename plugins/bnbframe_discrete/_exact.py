@@ -7,7 +7,7 @@ in which totals that round to the same float count as equal.
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -42,6 +42,12 @@ def exact_list(values: ArrayLike, name: str) -> tuple[Exact, ...]:
 def denominator(values: Iterable[Exact]) -> int:
     """The least integer whose product with each of `values` is whole."""
     return math.lcm(*(value.denominator for value in values))
+
+
+def common_divisor(values: Sequence[Exact]) -> Exact:
+    """The greatest number of which each of `values` is a whole multiple; 0 if they are all 0."""
+    top, bottom = math.gcd(*(value.numerator for value in values)), denominator(values)
+    return top if bottom == 1 else Fraction(top, bottom)
 
 
 def digest(*data: object) -> str:

@@ -14,24 +14,9 @@ from numpy.typing import ArrayLike
 
 import bnbframe as bnb
 
-from ._exact import Exact, denominator, digest, exact, exact_list
-
-Items = tuple[int, ...]
-
-
-@attrs.frozen
-class Choice:
-    """A region: the packings that hold all of `taken` and any of `free`.
-
-    Each free item fits by itself into the `room` left, and they are in order of falling profit per weight.
-    """
-
-    taken: Items
-    free: Items
-    room: Exact
-
-    def __contains__(self, items: Items) -> bool:
-        return set(self.taken) <= set(items) <= {*self.taken, *self.free}
+from ._choices import Choice, CountedChoice, Items, TakeOrLeave, choice, total
+from ._exact import common_divisor, digest, exact, exact_list
+from ._two_lists import TwoListBound, kinds_of
 
 
 @final
@@ -115,7 +100,12 @@ class Knapsack(bnb.Problem[Choice, Items]):
     def fingerprint(self) -> str:
         return digest(self.profits, self.weights, self.capacity)
 
+    def checkpoint_types(self) -> Iterable[type]:
+        return Choice, CountedChoice
+
     def default_bounder(self) -> bnb.LowerBounder[Choice, Items]:
+        if len(kinds_of(self, range(len(self.weights)))) < len(self.weights):
+            return bnb.Cascade(FractionalBound(), CardinalityBound(), TwoListBound())
         return bnb.Cascade(FractionalBound(), CardinalityBound())
 
     def default_brancher(self) -> bnb.Brancher[Choice, Items]:
@@ -127,7 +117,7 @@ class Knapsack(bnb.Problem[Choice, Items]):
 class FractionalBound(bnb.LowerBounder[Choice, Items]):
     """Dantzig's bound: were the items divisible, the best packing would take the densest first.
 
-    Whole items add a multiple of one unit, such as 1 or 0.01, so the part of an item is rounded down to one.
+    Whole items add a multiple of their profits' greatest common divisor, so the gain is rounded down to one.
     """
 
     def bound(self, problem: Any, region: Choice) -> float:
@@ -135,8 +125,8 @@ class FractionalBound(bnb.LowerBounder[Choice, Items]):
         for item in region.free:
             profit, weight = max(problem.profits[item], 0), problem.weights[item]
             if weight > room:
-                units = denominator(problem.profits[free] for free in region.free)
-                gained += Fraction(units * profit * room // weight, units)
+                if step := common_divisor([problem.profits[free] for free in region.free]):
+                    gained += profit * room // (weight * step) * step
                 break
             gained, room = gained + profit, room - weight
         return float(-gained)
@@ -152,24 +142,3 @@ class CardinalityBound(bnb.LowerBounder[Choice, Items]):
         k = sum(load <= region.room for load in loads)
         profits = sorted((max(problem.profits[item], 0) for item in region.free), reverse=True)
         return float(-total(problem.profits, region.taken) - sum(profits[:k]))
-
-
-@attrs.frozen
-class TakeOrLeave(bnb.Brancher[Choice, Items]):
-    """Decides in turn on the densest free item and on the lightest, which each tighten one of the bounds."""
-
-    def branch(self, problem: Any, node: bnb.Node[Choice]) -> Iterator[Choice]:
-        region = node.region
-        if region.free:
-            item = min(region.free, key=problem.weights.__getitem__) if node.depth % 2 else region.free[0]
-            rest = [other for other in region.free if other != item]
-            yield choice(problem, (*region.taken, item), rest, region.room - problem.weights[item])
-            yield choice(problem, region.taken, rest, region.room)
-
-
-def choice(problem: Knapsack, taken: Items, free: Iterable[int], room: Exact) -> Choice:
-    return Choice(taken, tuple(item for item in free if problem.weights[item] <= room), room)
-
-
-def total(numbers: tuple[Exact, ...], items: Items) -> Exact:
-    return sum(numbers[item] for item in items)

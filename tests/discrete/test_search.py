@@ -21,7 +21,7 @@ from bnbframe_discrete import (
     read_knapsack,
     read_tsplib,
 )
-from bnbframe_discrete._knapsack import choice
+from bnbframe_discrete._choices import choice
 from discrete.brute_force import descend, knapsacks, packings, salesmen, tours
 from strategies.landscapes import SELECTORS
 
