@@ -21,9 +21,9 @@ Y = 2 * np.exp(-T) + 1 + 0.1 * np.sin(9 * T)
 
 
 @jit.inner
-def stretched(models, tall, whitening):
+def stretched(models, tall, whitening, free):
     """The first sample of y is the factor, so that one compilation serves every case."""
-    shrinkage, last = turn_last_direction(models, tall, whitening), len(models.columns) - 1
+    shrinkage, last = turn_last_direction(models, tall, whitening, free), len(models.columns) - 1
     set_multiple(tall.basis[last], tall.centers[last, 0], tall.basis[last])
     return shrinkage
 

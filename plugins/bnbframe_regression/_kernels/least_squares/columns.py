@@ -42,8 +42,8 @@ def read(models: Models, tall: Tall) -> bool:
 
 
 @inner
-def residual_slopes(models: Models, tall: Tall, x: Floats) -> None:
-    """Set the slopes to the linear terms of Ω A x, less their part in the span of X (Kaufman's Jacobian)."""
+def residual_slopes(models: Models, tall: Tall, x: Floats, free: int) -> None:
+    """Set the slopes to the linear terms of Ω A x, less their part in the span of the free columns (Kaufman)."""
     columns, sides = models.columns, len(tall.slopes)
     set_zero(tall.slopes)
     for k in range(len(columns)):
@@ -56,7 +56,7 @@ def residual_slopes(models: Models, tall: Tall, x: Floats) -> None:
                     store(slope, at, fma(entries, x[k], load(slope, at)))
     for side in range(sides):
         set_product(tall.slopes[side], tall.slopes[side], tall.weights)
-        remove_span(tall.slopes[side], tall.basis, len(columns) - 1)
+        remove_span(tall.slopes[side], tall.basis, free)
 
 
 @inner

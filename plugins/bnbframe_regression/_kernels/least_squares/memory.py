@@ -67,6 +67,27 @@ class Whitening(NamedTuple):
     """The δ at which the Gauss-Newton model is least."""
 
 
+class Limits(NamedTuple):
+    """The limits on x, and what `holding.hold` makes of them. Without limits, the kernels leave it as it is.
+
+    `hold` sorts `Models.columns`, so that the free columns of X come before the held ones.
+    """
+
+    order: Integers
+    """For each column of `Models`, its number in the matrix. The fields below go by that number."""
+    addresses: Integers
+    lower: Floats
+    upper: Floats
+    anchors: Floats
+    """A value within the limits. A held coefficient is measured from it."""
+    variations: Floats
+    """For each entry of X, how far it can be from its centre. Empty at a point, and without limits."""
+    relative_variations: Floats
+    """The norm of each column's variation, as a share of its distance from the other columns."""
+    weights: Floats
+    """The first factor of Ω, which drops the rows on which a held column costs too much. It may be empty."""
+
+
 class Square(NamedTuple):
     """The small Taylor model M. Entry (i, k) has ``model[k, t * count + i]`` times monomial t."""
 
@@ -92,5 +113,7 @@ class Separation(NamedTuple):
     """Scratch for solving (I - Δᵀ) v = η."""
     multipliers: Floats
     """v."""
+    reach: Floats
+    """For each held column, how far its ξ can go below and above 0."""
     margin: Floats
     """The polynomial β - vᵀτ."""

@@ -12,12 +12,12 @@ from ..layout import CENTER, LOW, Floats
 from ..simd.dense import view
 from ..simd.rounding import LOOSE, TINY
 from .columns import read
-from .memory import START, Models, Monomials, Separation, Square, Tall, Whitening
+from .memory import START, Limits, Models, Monomials, Separation, Square, Tall, Whitening
 from .records import views
 from .reduction import follow, reduce
-from .separation import least_norm
+from .separation import least_norm, limit_unknowns
 from .splitting import side_to_split
-from .vectors import dot
+from .vectors import dot, set_product
 from .whitening import (
     change_variables,
     turn_last_direction,
@@ -31,34 +31,37 @@ _ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
 
 @kernel
 def project(
-    arrays: tuple[Models, Monomials, Tall, Whitening, Square, Separation], cutoff: float, widths: Floats
+    arrays: tuple[Models, Monomials, Tall, Whitening, Limits, Square, Separation], free: int, cutoff: float, widths: Floats
 ) -> tuple[float, float, float, int]:
     """Bound the objective on the box whose Taylor models are in memory.
 
-    `widths` are its sides, as shares of their ranges. Returns the bound, guesses at the objective at the
-    centre and at the Gauss-Newton step, and the side to split or -1.
+    The columns of X from `free` on are held. `widths` are the box's sides, as shares of their ranges. Returns
+    the bound, guesses at the objective at the centre and at the Gauss-Newton step, and the side to split or
+    -1.
     """
     models, monomials, tall = views(arrays[0]), views(arrays[1]), views(arrays[2])
-    whitening, square, separation = views(arrays[3]), views(arrays[4]), views(arrays[5])
+    whitening, limits, square, separation = views(arrays[3]), views(arrays[4]), views(arrays[5]), views(arrays[6])
     memory, scale, rows, last = models.memory, models.scale[START], models.rows, len(models.columns) - 1
     if not (read(models, tall) and memory[scale + LOW] < inf):
         return inf, inf, inf, -1
 
     # Steps 1 and 2: weigh the rows, and whiten. The weights need a first T, and T the final weights.
-    weigh_by_columns(tall)
-    norm = whiten(tall, whitening) * memory[scale + CENTER]
+    if len(limits.weights):
+        set_product(tall.weights, tall.weights, limits.weights)
+    weigh_by_columns(tall, free)
+    norm = whiten(tall, whitening, limits, free) * memory[scale + CENTER]
     at_center = norm * norm
     allowed = _ALLOWED_ERROR * math.sqrt(min(cutoff / at_center, 1.0) / rows)
     reweighted = weigh_by_whitened_errors(tall, whitening, allowed)
     if reweighted:
-        whiten(tall, whitening)
+        whiten(tall, whitening, limits, free)
     if not change_variables(tall, whitening.change):
         return 0.0, at_center, at_center, -1
 
     # Step 3: project on W.
-    shrinkage = turn_last_direction(models, tall, whitening)
-    eigenvalue = reduce(models, tall, whitening, square)
-    for k in range(last):
+    shrinkage = turn_last_direction(models, tall, whitening, free)
+    eigenvalue = reduce(models, tall, whitening, square, free)
+    for k in range(free):
         if whitening.change[k, k] == 0:  # For a column of zeros, a row that holds its unknown alone is free.
             square.model[k, k] = 1.0
 
@@ -66,7 +69,8 @@ def project(
     follow(square, monomials.shifts, whitening.factors)
 
     # Step 5: separate. The coefficient of b is 1 when the last entry of [ξ; 1] is divided by T's corner.
-    root = least_norm(models, monomials, square, separation) / whitening.change[last, last]
+    limit_unknowns(whitening.change, limits, free, separation.reach)
+    root = least_norm(models, monomials, square, separation, free) / whitening.change[last, last]
     bound = root * root / max(eigenvalue, 1.0) * (1 - 2 * LOOSE)
 
     kept = dot(tall.weights, tall.weights) / rows

@@ -16,11 +16,16 @@ _CHUNK = 32 * LANES  # rows whose directions stay in the fastest cache
 
 
 @inner
-def reduce(models: Models, tall: Tall, whitening: Whitening, square: Square) -> float:
-    """Step 3: set the model to M = Wᵀ Ω A T, with its errors. Returns λ."""
+def reduce(models: Models, tall: Tall, whitening: Whitening, square: Square, free: int) -> float:
+    """Step 3: set the model to M = Wᵀ Ω A T, with its errors. Returns λ.
+
+    W has a column of zeros in the place of each held column, and so M has a row of zeros.
+    """
     count, basis, model = len(models.columns), tall.basis, square.model
     for i in range(count):
         set_product(tall.weighted[i], basis[i], tall.weights)
+    for i in range(free, count - 1):
+        set_multiple(tall.weighted[i], 0.0, tall.weights)
     _project_terms(models, tall.weighted, square.projected)
     for k in range(count):
         set_combination(model[k], square.projected, whitening.change[k], k + 1, False)
@@ -30,12 +35,17 @@ def reduce(models: Models, tall: Tall, whitening: Whitening, square: Square) -> 
     for i in range(count):
         for k in range(i + 1):
             model[i, k] = model[k, i] = dot(basis[i], basis[k])
+    longest = dot(tall.residual, tall.residual)
+    for i in range(free, count - 1):
+        longest += model[i, i]
+        for k in range(count):
+            model[k, i] = 0.0
     rounding = LOOSE + (len(tall.weights) // LANES) * 2 * UNIT  # of a dot product, beside the norms' product
-    eigenvalue = _largest_row_sum(model) * (1 + count * rounding)  # by Gershgorin's theorem
+    eigenvalue = _largest_row_sum(model, free) * (1 + count * rounding)  # by Gershgorin's theorem
     for i in range(count):
-        model[count - 1, i] = dot(basis[i], tall.residual)
+        model[count - 1, i] = 0.0 if free <= i < count - 1 else dot(basis[i], tall.residual)
 
-    floor = rounding * max(eigenvalue, dot(tall.residual, tall.residual))
+    floor = rounding * max(eigenvalue, longest)
     _project_errors(tall, whitening, square.model_errors, floor, rounding)
     return eigenvalue
 
@@ -65,12 +75,12 @@ def _project_terms(models: Models, directions: Floats, projected: Floats) -> Non
 
 
 @inner
-def _largest_row_sum(model: Floats) -> float:
-    """Return the largest sum of magnitudes in a row of the constant term, or NaN if there is one."""
+def _largest_row_sum(model: Floats, free: int) -> float:
+    """Return the largest sum of magnitudes in a row of WᵀW, or NaN if there is one."""
     largest = 0.0
     for i in range(len(model)):
         row_sum = 0.0
-        for k in range(len(model)):
+        for k in range(0 if free <= i < len(model) - 1 else len(model)):
             row_sum += abs(model[i, k])
         largest = max(largest, row_sum) if row_sum == row_sum else row_sum
     return largest

@@ -7,6 +7,8 @@ from ..layout import LANES, Floats
 from ..simd.lanes import fma, load, spread, store, total
 from ..simd.rounding import UNIT
 
+_SMALLEST = 1e-100  # A held column is scaled as if it were at least this long.
+
 
 @inner
 def dot(x: Floats, y: Floats) -> float:
@@ -59,25 +61,31 @@ def remove_span(x: Floats, basis: Floats, count: int) -> None:
 
 
 @inner
-def factorize(columns: Floats, inverse: Floats, overlaps: Floats) -> float:
-    """Make the columns orthonormal by modified Gram-Schmidt. Returns the last one's distance from the rest.
+def factorize(columns: Floats, inverse: Floats, overlaps: Floats, free: int) -> float:
+    """Make the first `free` columns orthonormal by modified Gram-Schmidt, and the others orthogonal to those.
 
-    `inverse` becomes R⁻¹. A column in the span of the earlier ones becomes 0, and so does its column of
-    `inverse`. But the last column of `inverse` is always the least-squares solution, and ends in 1.
+    `inverse` becomes the triangle that does so, which is R⁻¹ if all columns but the last are free. A free
+    column in the span of the earlier ones becomes 0, and so does its column of `inverse`. The last column of
+    `inverse` brings the coefficients of the held columns, and becomes the least-squares solution, ending in
+    1. Returns the norm of that solution's residual.
     """
-    count, norm = len(columns), 0.0
+    count, last, norm = len(columns), len(columns) - 1, 0.0
     for k in range(count):
         column, explained = columns[k], 0.0
         for j in range(k):
-            overlaps[j] = dot(columns[j], column)
+            if j < free:
+                overlaps[j] = dot(columns[j], column)
+                explained += overlaps[j] ** 2
+            else:
+                overlaps[j] = -inverse[last, j] / inverse[j, j] if k == last else 0.0
             add_multiple(column, -overlaps[j], columns[j])
-            explained += overlaps[j] ** 2
-        norm = math.sqrt(dot(column, column))
-        scale = 1 / norm if norm > 4 * UNIT * math.sqrt(explained) else 0.0
+        norm, noise = math.sqrt(dot(column, column)), 4 * UNIT * math.sqrt(explained)
+        scale = 1 / max(norm, noise, _SMALLEST) if free <= k < last else 1 / norm if norm > noise else 0.0
         set_multiple(column, scale, column)
-        for i in range(count):
+        for i in range(free if k == last else count):
             entry = 1.0 if i == k else 0.0
             for j in range(i, k):
                 entry -= inverse[j, i] * overlaps[j]
-            inverse[k, i] = entry * scale if k < count - 1 else entry
+            inverse[k, i] = entry * scale if k < last else entry
+    inverse[last, last] = 1.0
     return norm

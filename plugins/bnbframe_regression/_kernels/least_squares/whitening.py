@@ -9,9 +9,9 @@ import math
 from ..jit import inline, inner
 from ..layout import CENTER, LANES, Floats
 from ..simd.lanes import any_lane, load, maximum, minimum, spread, store, total, where
-from ..simd.rounding import HUGE
+from ..simd.rounding import HUGE, UNIT
 from .columns import residual_slopes, scale_slope
-from .memory import START, Models, Tall, Whitening
+from .memory import START, Limits, Models, Tall, Whitening
 from .vectors import add_multiple, dot, factorize, remove_span, set_combination, set_multiple, set_product
 
 _SWEEPS = 100
@@ -19,9 +19,11 @@ _WELL_ENCLOSED = 0.1  # an error, as a share of its entry
 
 
 @inner
-def weigh_by_columns(tall: Tall) -> None:
+def weigh_by_columns(tall: Tall, free: int) -> None:
     """Shrink the rows whose error outweighs all well enclosed entries of a column, lest they decide T."""
     for k in range(len(tall.centers)):
+        if free <= k < len(tall.centers) - 1:
+            continue
         enclosed, worst = spread(0.0), spread(0.0)
         for at in range(0, len(tall.weights), LANES):
             center, error = load(tall.centers[k], at), load(tall.errors[k], at)
@@ -55,14 +57,21 @@ def _shrink(weights: Floats, errors: Floats, allowed: float) -> bool:
 
 
 @inner
-def whiten(tall: Tall, whitening: Whitening) -> float:
+def whiten(tall: Tall, whitening: Whitening, limits: Limits, free: int) -> float:
     """Factor Ω A(0) = Q R and set T = R⁻¹. Returns the norm of the least residual at the centre."""
-    count = len(tall.centers)
-    for k in range(count):
+    last, change = len(tall.centers) - 1, whitening.change
+    for k in range(last + 1):
         set_product(tall.basis[k], tall.centers[k], tall.weights)
-    norm = factorize(tall.basis, whitening.change, whitening.factors)
-    for k in range(count):
-        whitening.change[count - 1, k] /= norm
+        change[last, k] = limits.anchors[limits.order[k]]
+    norm = factorize(tall.basis, change, whitening.factors, free)
+    for k in range(free, last):  # A held column that its limits keep small stays small in M.
+        number = limits.order[k]
+        width = max(limits.upper[number] - limits.lower[number], UNIT * abs(limits.anchors[number]))
+        factor = min(width / norm / change[k, k], 1.0)
+        for j in range(k + 1):
+            change[k, j] *= factor
+    for k in range(last + 1):
+        change[last, k] /= norm
     return norm
 
 
@@ -84,14 +93,14 @@ def change_variables(tall: Tall, change: Floats) -> bool:
 
 
 @inner
-def turn_last_direction(models: Models, tall: Tall, whitening: Whitening) -> float:
+def turn_last_direction(models: Models, tall: Tall, whitening: Whitening, free: int) -> float:
     """Make the last column of W the unit residual at the box's Gauss-Newton minimiser.
 
     Returns the norm of that residual, as a share of the centre's.
     """
     last, sides, slopes, normal = len(models.columns) - 1, len(tall.slopes), tall.slopes, whitening.normal
     direction = tall.basis[last]
-    residual_slopes(models, tall, whitening.change[last])
+    residual_slopes(models, tall, whitening.change[last], free)
     for i in range(sides):
         slope = scale_slope(models, i)
         if slope != 0:
@@ -102,7 +111,7 @@ def turn_last_direction(models: Models, tall: Tall, whitening: Whitening) -> flo
     _minimize_in_box(normal, whitening.step)
     for i in range(sides):
         add_multiple(direction, whitening.step[i], slopes[i])
-    remove_span(direction, tall.basis, last)
+    remove_span(direction, tall.basis, free)
     norm = math.sqrt(dot(direction, direction))
     set_multiple(direction, 1 / norm, direction)
     return norm
