@@ -23,10 +23,10 @@ def load_kernels() -> None:
     from .._kernels.jit import on_first_compilation
 
     # This tape has no steps, so it does without the interpreter.
-    tape, nowhere = Tape.record([formulas.ONE, formulas.ONE]), np.zeros((1, 0))
+    tape, nowhere, no_limits = Tape.record([formulas.ONE, formulas.ONE]), np.zeros((1, 0)), np.zeros((0, 2))
     with ExitStack() as stack, on_first_compilation(lambda: stack.enter_context(_interpreter_elsewhere())):
-        PointWorkspace(tape, nowhere[0]).move_to(nowhere[0])
-        BoxWorkspace(tape, nowhere[0], 1).bound(nowhere, nowhere, math.inf)
+        PointWorkspace(tape, no_limits, nowhere[0]).move_to(nowhere[0])
+        BoxWorkspace(tape, no_limits, 0, 1).bound(nowhere, nowhere, nowhere, math.inf)
     load_interpreter()
 
 

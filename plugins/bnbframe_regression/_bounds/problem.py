@@ -7,6 +7,7 @@ from bnbframe import Box, InputError
 
 from .._graph.nodes import Tape
 from .forms import Forms
+from .sides import Sides
 
 
 @runtime_checkable
@@ -15,6 +16,7 @@ class MatrixProblem(Protocol):
 
     names: tuple[str, ...]
     _tape: Tape
+    _sides: Sides
 
     def _on_boxes(self, degree: int) -> Forms:
         """Return this thread's forms of the matrix, with Taylor models of `degree`."""
@@ -32,6 +34,12 @@ def checked(problem: object, regions: Sequence[Box], bounder: object) -> MatrixP
 
 def tape_of(problem: MatrixProblem) -> Tape:
     return problem._tape
+
+
+def sides_of(problem: object) -> Sides | None:
+    """Return how a regression's box is searched, and None for any other problem."""
+    sides = getattr(problem, "_sides", None)  # This is asked at every node, and `isinstance` is slow here.
+    return sides if isinstance(sides, Sides) else None
 
 
 def forms_of(problem: MatrixProblem, degree: int) -> Forms:

@@ -9,7 +9,7 @@ import attrs
 from bnbframe import Bound, Box, Brancher, LowerBounder, Node, Problem, WidestRelativeSide
 
 from .._kernels.layout import Floats
-from .problem import checked, forms_of
+from .problem import checked, forms_of, sides_of
 
 _DEGREES = (1, 6, 6, 4, 3, 3, 3, 3)  # by the number of parameters; 2 beyond
 
@@ -47,10 +47,15 @@ class ProjectionBound(LowerBounder[Box, Floats]):
 @final
 @attrs.frozen
 class HintedSide(Brancher[Box, Floats]):
-    """Halves the side that the bounder named, or else the one that is the largest share of its range."""
+    """Halves the side that the bounder named, or else the one that is the largest share of its range.
+
+    A `Regression`'s logarithmic sides are halved in the logarithm, and its `cuts` come first.
+    """
 
     def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> Sequence[Box]:
-        box = node.region
-        if type(node.hint) is int and box.can_split(node.hint):
-            return box.split(node.hint)
+        box, side = node.region, node.hint if type(node.hint) is int else None
+        if sides := sides_of(problem):
+            return sides.split(box, side)
+        if side is not None and box.can_split(side):
+            return box.split(side)
         return WidestRelativeSide().branch(problem, node)

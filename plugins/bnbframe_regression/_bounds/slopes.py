@@ -8,7 +8,6 @@ import numpy as np
 
 from .._graph.nodes import Tape
 from .._kernels.layout import CENTER, LANES, TERMS, Floats, Op
-from .._rewrites.levelling import levelled
 from .._rewrites.matrix import parts
 from .._taylor.machine import Machine
 
@@ -29,15 +28,15 @@ def needs_slope_rule(tape: Tape) -> bool:
 class SlopeRule:
     """Chooses sides by the slopes of X at each box's centre."""
 
-    def __init__(self, tape: Tape, ranges: Floats) -> None:
+    def __init__(self, tape: Tape, sides: int) -> None:
         from .._kernels.taylor.arrays import INFINITESIMAL
 
-        self._machine, self._ranges = Machine(levelled(tape), len(ranges), 1, at_point=True), ranges
+        self._machine = Machine(tape, sides, 1, at_point=True)
         columns = parts(self._machine.outputs).columns
         rows = np.arange(columns[0].length)
         # Where X's slope by each side lies, and then X. A missing term reads X, and has the factor 0.
-        self._places = np.zeros((len(ranges) + 1, len(columns), len(rows)), np.int64)
-        self._factors = np.zeros((len(ranges) + 1, len(columns), 1))
+        self._places = np.zeros((sides + 1, len(columns), len(rows)), np.int64)
+        self._factors = np.zeros((sides + 1, len(columns), 1))
         for k, slot in enumerate(columns):
             starts = slot.start + rows // LANES * slot.stride + rows % LANES
             self._places[:, k], self._factors[-1, k] = starts + CENTER, 1.0
@@ -48,9 +47,8 @@ class SlopeRule:
                     1 / INFINITESIMAL,
                 )
 
-    def sides(self, lower: Floats, upper: Floats) -> list[int | None]:
+    def sides(self, lower: Floats, upper: Floats, shares: Floats) -> list[int | None]:
         """Return for each box the side along which the whitened columns change most, if they change much."""
-        shares = (upper - lower) / self._ranges
         with np.errstate(all="ignore"):
             squares = self._squared_changes((lower + upper) / 2, (upper - lower) / 2)
         squares[shares < _NARROWEST * shares.max(axis=1, keepdims=True)] = 0.0

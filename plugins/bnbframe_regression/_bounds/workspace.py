@@ -5,6 +5,7 @@ The kernels are imported when they are first needed, since importing numba is sl
 
 import itertools
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -13,8 +14,16 @@ from bnbframe import Bound, Box
 
 from .._graph.nodes import Tape
 from .._kernels.layout import CENTER, LANES, TERMS, Floats
-from .._kernels.least_squares.memory import NUMBERS, Models, Monomials, Separation, Square, Tall, Whitening
-from .._rewrites.levelling import levelled
+from .._kernels.least_squares.memory import (
+    NUMBERS,
+    Limits,
+    Models,
+    Monomials,
+    Separation,
+    Square,
+    Tall,
+    Whitening,
+)
 from .._rewrites.matrix import parts
 from .._taylor import plans
 from .._taylor.machine import Machine, aligned_zeros
@@ -34,9 +43,12 @@ def _monomials(sides: int, degree: int) -> tuple[Monomials, dict[plans.Monomial,
 
 
 class _Workspace:
-    """The machine that computes a matrix's Taylor models, and the arrays that both kernels need."""
+    """The machine that computes a matrix's Taylor models, and the arrays that both kernels need.
 
-    def __init__(self, tape: Tape, sides: int, degree: int, at_point: bool) -> None:
+    `limits` has the low and the high end of each coefficient.
+    """
+
+    def __init__(self, tape: Tape, limits: Floats, sides: int, degree: int, at_point: bool) -> None:
         self.machine = Machine(tape, sides, degree, at_point)
         self._slots = parts(self.machine.outputs)
         columns, target, scale = self._slots
@@ -54,17 +66,37 @@ class _Workspace:
         change, normal = np.zeros((count, count)), np.zeros((sides, sides + 1))
         self._whitening = Whitening(change, np.zeros(count + sides), normal, np.zeros(sides))
 
+        is_limited = bool(np.isfinite(limits).any())
+        can_freeze = is_limited and not at_point
+        self._limits = Limits(
+            np.arange(count),
+            addresses[1:].copy(),
+            limits[:, 0].copy(),
+            limits[:, 1].copy(),
+            np.zeros(count),
+            _zeros((count - 1) * can_freeze, length),
+            np.zeros(count),
+            _zeros(length * can_freeze),
+        )
+        self._common = self._models, self._tall, self._whitening, self._limits
+        self._hold: Callable[[object, float], int] = lambda arrays, cutoff: count - 1
+        if is_limited:
+            from .._kernels.least_squares.holding import hold
+            from .._kernels.least_squares.records import entry_point
+
+            self._hold = entry_point(hold, self._common, 0.0)
+
 
 class PointWorkspace(_Workspace):
     """Solves the linear problem at a point. The properties describe the latest, if its value is finite."""
 
-    def __init__(self, tape: Tape, units: Floats) -> None:
+    def __init__(self, tape: Tape, limits: Floats, units: Floats) -> None:
         from .._kernels.least_squares.point import fit_at_point
         from .._kernels.least_squares.records import entry_point
         from .._kernels.taylor.arrays import INFINITESIMAL
 
-        super().__init__(tape, len(units), 1, at_point=True)
-        self._fit = entry_point(fit_at_point, self._models, self._tall, self._whitening)
+        super().__init__(tape, limits, len(units), 1, at_point=True)
+        self._fit = entry_point(fit_at_point, self._common, 0)
         self._units, self._steps = units, units * INFINITESIMAL
         self._latest = b"none"
         self.value = self.error = math.inf
@@ -73,12 +105,12 @@ class PointWorkspace(_Workspace):
         if (key := point.tobytes()) != self._latest:
             self._latest = b"none"
             self.machine.run(point, self._units)
-            self.value, self.error = self._fit(self._models, self._tall, self._whitening)
+            self.value, self.error = self._fit(self._common, self._hold(self._common, math.inf))
             self._latest = key
 
     @property
     def coefficients(self) -> Floats:
-        return self._whitening.change[-1, :-1].copy()
+        return self._whitening.change[-1, self._limits.order.argsort()[:-1]]
 
     @property
     def residuals(self) -> Floats:
@@ -87,7 +119,7 @@ class PointWorkspace(_Workspace):
     @property
     def columns(self) -> Floats:
         """The matrix [X b], without its scale."""
-        return self._tall.centers[:, : self._models.rows].T.copy()
+        return self._tall.centers[self._limits.order.argsort(), : self._models.rows].T
 
     @property
     def reduced_jacobian(self) -> Floats:
@@ -119,28 +151,36 @@ class PointWorkspace(_Workspace):
 
 
 class BoxWorkspace(_Workspace):
-    """Bounds the objective on boxes. `ranges` are the widths of the whole box."""
+    """Bounds the objective on boxes."""
 
-    def __init__(self, tape: Tape, ranges: Floats, degree: int) -> None:
+    def __init__(self, tape: Tape, limits: Floats, sides: int, degree: int) -> None:
         from .._kernels.least_squares.projection import project
         from .._kernels.least_squares.records import entry_point
 
-        super().__init__(levelled(tape), len(ranges), degree, at_point=False)
+        super().__init__(tape, limits, sides, degree, at_point=False)
         count, terms = len(self._models.columns), len(self._monomials.powers)
         projected, model, followed = _zeros(3, count, blocks(terms * count + 4) * LANES)
         model_errors, followed_errors, distance, system = np.zeros((4, count, count))
         square = Square(projected, model, model_errors, followed, followed_errors, _zeros(model.shape[1]))
-        separation = Separation(distance, system, np.zeros(count), np.zeros(terms))
-        self._arrays = self._models, self._monomials, self._tall, self._whitening, square, separation
-        self._project, self._ranges = entry_point(project, self._arrays, 0.0, np.zeros(0)), ranges
+        separation = Separation(distance, system, np.zeros(count), np.zeros((count, 2)), np.zeros(terms))
+        self._arrays = (
+            self._models,
+            self._monomials,
+            self._tall,
+            self._whitening,
+            self._limits,
+            square,
+            separation,
+        )
+        self._project = entry_point(project, self._arrays, 0, 0.0, np.zeros(0))
 
-    def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
-        """Return a lower bound for each box, given by its corners."""
+    def bound(self, lower: Floats, upper: Floats, shares: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
+        """Return a lower bound for each box, given by its corners and its sides as shares of their ranges."""
         bounds: list[Bound[Box, Floats]] = []
-        shares = np.divide(upper - lower, self._ranges, order="C")
         for low, high, widths in zip(lower, upper, shares, strict=True):
             self.machine.run(low, high)
-            value, at_center, at_step, side = self._project(self._arrays, cutoff, widths)
+            free = self._hold(self._common, cutoff)
+            value, at_center, at_step, side = self._project(self._arrays, free, cutoff, widths)
             points = [] if at_center >= cutoff else [low + (high - low) / 2]
             if at_step < cutoff and at_step < at_center:
                 points.append(np.minimum(low + (high - low) / 2 * (1 + self._whitening.step), high))

@@ -1,5 +1,6 @@
 """Finds the columns of X that add nothing to the span of the others, exactly or to working precision."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -41,14 +42,18 @@ class Dependence(NamedTuple):
         return f"The constant columns are nearly dependent. {_ADVICE}" if self.is_poorly_conditioned else None
 
 
-def dependence_of(columns: list[Node]) -> Dependence:
-    """Find the columns that repeat another, or are constant and in the span of earlier constant ones."""
+def dependence_of(columns: list[Node], limits: Sequence[tuple[float, float]]) -> Dependence:
+    """Find the columns that repeat another, or are constant and in the span of earlier constant ones.
+
+    Only columns without limits count, since a limited one cannot stand in for another.
+    """
     tape = Tape.record(columns)
-    places = tape.outputs
-    repeated = {number for number, place in enumerate(places) if place in places[:number]}
+    places = {number: place for number, place in enumerate(tape.outputs) if np.isinf(limits[number]).all()}
+    first = {place: number for number, place in reversed(places.items())}
+    repeated = {number for number, place in places.items() if first[place] != number}
     constants = {
         number: values_of(columns[number])
-        for number, place in enumerate(places)
+        for number, place in places.items()
         if number not in repeated and not tape.entries[place].varies
     }
     kept, condition = _independent(constants)

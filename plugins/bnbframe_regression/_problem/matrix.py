@@ -1,5 +1,7 @@
 """From the user's function to the tape of a matrix."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,8 @@ from .._graph import formulas
 from .._graph.nodes import Node, is_data
 from .._taylor.values import values_of
 from .._tracing.traced import as_floats, expression_of, numbers_of
+
+Limits = Sequence[tuple[float | None, float | None] | None]
 
 MAX_COLUMNS = 400
 MAX_ROWS = 2_000_000
@@ -38,6 +42,30 @@ def scale_of(scale: Any) -> Node:
     if np.size(scale) != 1:
         raise InputError(f"The scale must be one number, not an array of shape {np.shape(scale)}.")
     return formulas.absolute(expression_of(scale).full_node())
+
+
+def checked_limits(limits: Limits | None, count: int) -> tuple[tuple[float, float], ...]:
+    """Return the ends of each of `count` coefficients, infinite where there is none."""
+    try:
+        pairs = [
+            (None, None) if ends is None else ends for ends in ([None] * count if limits is None else limits)
+        ]
+        checked = tuple(
+            (-math.inf if low is None else float(low), math.inf if high is None else float(high))
+            for low, high in pairs
+        )
+    except (TypeError, ValueError):
+        raise InputError(f"The limits must be a list of (low, high) or None, not {limits!r}.") from None
+    if len(checked) != count:
+        raise InputError(
+            f"There are {count} coefficients, but limits for {len(checked)}. Use None for no limit."
+        )
+    for number, (low, high) in enumerate(checked):
+        if not (low <= high and low < math.inf and high > -math.inf):
+            raise InputError(
+                f"No number lies within the limits of coefficient {number}, {low:g} to {high:g}."
+            )
+    return checked
 
 
 def require_finite_constants(columns: list[Node]) -> None:

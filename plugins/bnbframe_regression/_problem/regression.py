@@ -1,12 +1,14 @@
 """The problem: least squares in which some parameters enter linearly."""
 
+import copy
 import hashlib
 import math
 import threading
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
+from pathlib import Path
 from typing import Any, Unpack, final
 
 import numpy as np
@@ -17,22 +19,25 @@ from bnbframe import BestPoint, Box, Fate, InputError, Polished, Problem, Result
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels
 from .._bounds.projection import HintedSide, ProjectionBound
+from .._bounds.sides import Sides
 from .._bounds.workspace import PointWorkspace
+from .._certificates.writing import write_certificate
 from .._graph import formulas
 from .._graph.nodes import Tape
 from .._kernels.layout import Floats
 from .._rewrites.matrix import Matrix, record
 from .._tracing.guard import Guard, scattered
 from .._tracing.parameters import Bounds, Parameters, check_degree
+from .advice import Advice
 from .dependence import dependence_of
 from .diagnosis import flat_sides, why_open
-from .matrix import columns_of, plain_columns, require_finite_constants, scale_of
+from .layout import checked_cuts, logarithmic_sides
+from .matrix import Limits, checked_limits, columns_of, plain_columns, require_finite_constants, scale_of
 from .polish import polish
 from .review import may_hide_nan, withdrawn
 from .round_off import RoundOff
 
 MAX_NODES = 250_000
-_EDGE = 1e-6  # of a parameter's range
 _SCANNED, _CHECKED = 128, 32  # points at which undefined parts are sought, and the most that are checked
 
 
@@ -55,7 +60,7 @@ def _workspaces_of_copies(problem: uuid.UUID) -> _Workspaces:
 
 @final
 class Regression(Problem[Box, Floats]):
-    """Minimise ``|A(p) [1; x]|²`` over p in a box and over all x.
+    """Minimise ``|A(p) [1; x]|²`` over p in a box and over all x within their limits.
 
     Parameters
     ----------
@@ -68,11 +73,26 @@ class Regression(Problem[Box, Floats]):
         ``(low, high)`` for each parameter. Equal ends fix it.
     scale
         ``scale(**p)`` gives a number that multiplies the whole matrix.
+    limits
+        ``(low, high)`` or None for each entry of x. An end may be infinite or None, and equal ends fix the
+        entry. With finite limits, the proof also closes where a column fades or flattens.
+    logarithmic
+        The parameters to search on a logarithmic scale. By default they are those whose range starts at 0 or
+        spans decades, unless the formula uses them as a place or a frequency. Points and boxes still hold
+        the parameters themselves.
+    cuts
+        For some parameters, the values at which the matrix has a kink. The box is cut there first.
 
     Attributes
     ----------
     names : tuple of str
         The free parameters, in the order of a point's coordinates.
+    limits : tuple of (float, float)
+        The ends of each entry of x, infinite where there is none.
+    logarithmic : tuple of str
+        The parameters that are searched on a logarithmic scale.
+    description : str
+        What a certificate says about the model and its data. Set it as you like.
     dependent : tuple of int
         The entries of x that are held at 0, because their column repeats another, or is constant and to
         working precision a combination of earlier constant ones. Unless that holds exactly, a search gives
@@ -89,7 +109,14 @@ class Regression(Problem[Box, Floats]):
     """
 
     def __init__(
-        self, matrix: Callable[..., Any], bounds: Bounds, *, scale: Callable[..., Any] | None = None
+        self,
+        matrix: Callable[..., Any],
+        bounds: Bounds,
+        *,
+        scale: Callable[..., Any] | None = None,
+        limits: Limits | None = None,
+        logarithmic: Iterable[str] | None = None,
+        cuts: Mapping[str, Iterable[float]] | None = None,
     ) -> None:
         self._parameters = Parameters(bounds)
         self.names, self._root = self._parameters.free, self._parameters.box
@@ -97,12 +124,16 @@ class Regression(Problem[Box, Floats]):
         first, *others = columns = columns_of(self._parameters.trace(matrix))
         load_kernels()
         require_finite_constants(columns)
-        self._dependence = dependence_of(others)
+        self.limits, self.description = checked_limits(limits, len(others)), ""
+        self._dependence = dependence_of(others, self.limits)
         self.dependent = self._dependence.held
         self._kept = np.array([number not in self.dependent for number in range(len(others))], dtype=bool)
         factor = formulas.ONE if scale is None else scale_of(self._parameters.trace(scale))
         kept = (column for column, keep in zip(others, self._kept, strict=True) if keep)
         self._tape = record(Matrix([*kept], first, factor))
+        sides = logarithmic_sides(logarithmic, self._parameters.bounds, self._tape)
+        self.logarithmic = tuple(self.names[side] for side in sides)
+        self._sides = Sides(self._root, sides, checked_cuts(cuts, self.names, self._root))
         self._workspaces = _Workspaces(uuid.uuid4())
 
         def evaluate(point: Floats) -> list[Any]:
@@ -118,6 +149,7 @@ class Regression(Problem[Box, Floats]):
         whole = Tape.record(columns if scale is None else [*columns, factor])
         self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
         self._round_off = RoundOff(self._tape, self._root)
+        self._advice: dict[str, Advice] = {}
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
@@ -151,11 +183,22 @@ class Regression(Problem[Box, Floats]):
         return np.hstack([by_parameter, by_x])
 
     def on_edge(self, point: ArrayLike) -> tuple[str, ...]:
-        """The free parameters that lie at an end of their range, where a better fit may lie beyond."""
-        margins = np.minimum(np.subtract(point, self._root.lower), np.subtract(self._root.upper, point))
+        """The free parameters that lie at an end of their range, where a better fit may lie beyond.
+
+        Nearness is judged on the scale that is searched.
+        """
+        return tuple(self.names[side] for side in self._sides.on_edge(np.asarray(point, dtype=float)))
+
+    def at_limit(self, point: ArrayLike) -> tuple[int, ...]:
+        """The entries of the best x at `point` that lie at one of their limits."""
+        x = self.coefficients(point)
         return tuple(
-            name for name, near in zip(self.names, margins <= _EDGE * self._widths, strict=True) if near
+            number for number, ends in enumerate(self.limits) if x[number] in ends and self._kept[number]
         )
+
+    def advice(self, result: Result[Floats]) -> Advice | None:
+        """The narrower ranges or the limits with which a search that stalled is certified."""
+        return self._advice.get(result.message)
 
     def unidentifiable(self, point: ArrayLike, rtol: float = 1e-3) -> tuple[str, ...]:
         """The parameters along which, by the slopes at an optimal `point`, the objective is flat.
@@ -164,7 +207,8 @@ class Regression(Problem[Box, Floats]):
         """
         workspace = self._defined_at(point)
         rise = rtol * workspace.value + self.round_off(np.asarray(point), workspace.value)
-        return tuple(self.names[side] for side in flat_sides(workspace, self._widths, rise))
+        spans = self._sides.spans(np.asarray(point, dtype=float))
+        return tuple(self.names[side] for side in flat_sides(workspace, spans, rise))
 
     def root(self) -> Box:
         return self._root
@@ -187,11 +231,29 @@ class Regression(Problem[Box, Floats]):
         return withdrawn(result, objection) if objection else result
 
     def diagnose(self, region: Box) -> str:
-        why = why_open(self._at(region.center), self.parameters(region.center), region.width / self._widths)
+        shares = self._sides.shares(region.lower, region.upper)
+        why = why_open(self._at(region.center), self.parameters(region.center), shares)
         return " ".join(filter(None, [why, self._dependence.advice]))
 
     def fingerprint(self) -> str:
-        return hashlib.sha256(f"{self._parameters.bounds} {self._tape.digest()}".encode()).hexdigest()
+        limits = f" {self.limits}" if np.isfinite(self.limits).any() else ""
+        return hashlib.sha256(f"{self._parameters.bounds} {self._tape.digest()}{limits}".encode()).hexdigest()
+
+    def write_certificate(
+        self, path: Path, result: Result[Floats], cuts: Sequence[tuple[int, float] | None]
+    ) -> None:
+        write_certificate(
+            path,
+            result,
+            cuts,
+            tape=self._tape,
+            names=self.names,
+            root=self._root,
+            coefficients=None if result.point is None else self._defined_at(result.point).coefficients,
+            limits=self._kept_limits,
+            logarithmic=self.logarithmic,
+            description=self.description,
+        )
 
     def default_bounder(self) -> ProjectionBound:
         return ProjectionBound()
@@ -202,12 +264,16 @@ class Regression(Problem[Box, Floats]):
     def default_incumbent(self) -> Polished[Box, Floats]:
         return Polished(BestPoint())
 
+    @property
+    def _kept_limits(self) -> Floats:
+        return np.reshape(self.limits, (-1, 2))[self._kept]
+
     def _at(self, point: ArrayLike) -> PointWorkspace:
         coordinates = np.array(point, dtype=float)
         if coordinates.shape != self._widths.shape:
             raise InputError(f"A point needs one number for each of {self.names}, not {point!r}.")
         if self._workspaces.point is None:
-            self._workspaces.point = PointWorkspace(self._tape, self._widths)
+            self._workspaces.point = PointWorkspace(self._tape, self._kept_limits, self._widths)
         self._workspaces.point.move_to(coordinates)
         return self._workspaces.point
 
@@ -219,8 +285,16 @@ class Regression(Problem[Box, Floats]):
     def _on_boxes(self, degree: int) -> Forms:
         if degree not in self._workspaces.boxes:
             check_degree(degree, len(self.names))
-            self._workspaces.boxes[degree] = Forms(self._tape, self._root, degree)
+            self._workspaces.boxes[degree] = Forms(self._tape, self._kept_limits, self._sides, degree)
         return self._workspaces.boxes[degree]
+
+
+def with_limits(problem: Regression, limits: Limits) -> Regression:
+    """Return a copy with other limits, without tracing again. Its `dependent` entries of x stay at 0."""
+    limited = copy.copy(problem)
+    limited.limits = checked_limits(limits, len(problem.limits))
+    limited._workspaces, limited._advice = _Workspaces(uuid.uuid4()), {}
+    return limited
 
 
 def objection_to(problem: Regression, best: Floats | None, scan: bool = True) -> str | None:

@@ -34,3 +34,7 @@ class Rewrite(ABC):
     @abstractmethod
     def matrix(self, key: Any) -> Matrix[Node]:
         """Return the form that a group's `key` names."""
+
+    def limits(self, key: Any, form: Matrix[Node], limits: Floats) -> Floats:
+        """Return the `limits` of the matrix's coefficients as those of the form's, one row for each."""
+        return limits

@@ -193,9 +193,9 @@ def test_clearing_a_denominator_weighs_each_row_by_at_most_one(width):
     problem = Regression(lambda a, b: [y, *MODELS["ratio"](np, T, a, b)], {"a": (0, 3), "b": (0, 3)})
     rewrite = ClearedDenominator(*graph_of(tape_of(problem)))
     (group,) = rewrite.groups(lower, lower, [0])
-    cleared = BoxWorkspace(record(rewrite.matrix(group.key)), problem.root().width, 2)
+    cleared = BoxWorkspace(record(rewrite.matrix(group.key)), np.array(problem.limits), 2, 2)
     corners = np.array([[0, 0], lower]), np.array([[3, 3], lower + width])
-    bound = cleared.bound(*corners, math.inf)[1].value  # the first box must leave nothing behind
+    bound = cleared.bound(*corners, np.ones((2, 2)), math.inf)[1].value  # the first box must leave nothing behind
     grid = itertools.product(*np.linspace(lower, lower + width, 9).T)
     least = min(np.linalg.lstsq(np.column_stack(MODELS["ratio"](np, T, *p)), y)[1][0] for p in grid)
     assert (1 - 1e3 * width) * least <= bound <= least

@@ -43,7 +43,7 @@ def read(models: Models, tall: Tall) -> bool:
 
 @inner
 def residual_slopes(models: Models, tall: Tall, x: Floats, free: int) -> None:
-    """Set the slopes to the linear terms of Ω A x, less their part in the span of the free columns (Kaufman)."""
+    """Set the slopes to the linear terms of Ω A x, less their part in the free columns' span (Kaufman)."""
     columns, sides = models.columns, len(tall.slopes)
     set_zero(tall.slopes)
     for k in range(len(columns)):

@@ -25,7 +25,7 @@ _LEAST_PULL = 1e-14  # the cosine between a held column and the residual, below 
 
 @kernel
 def hold(arrays: tuple[Models, Tall, Whitening, Limits], cutoff: float) -> int:
-    """Sort the free columns before the held ones, choose anchors and weights, and return how many are free."""
+    """Sort the free columns first, choose anchors and weights, and return how many are free."""
     models, tall, whitening, limits = views(arrays[0]), views(arrays[1]), views(arrays[2]), views(arrays[3])
     last, on_box = len(models.columns) - 1, len(limits.weights) > 0
     for k in range(last):

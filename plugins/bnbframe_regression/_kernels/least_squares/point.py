@@ -20,7 +20,8 @@ from .vectors import add_multiple, dot, factorize, set_combination, set_multiple
 def fit_at_point(arrays: tuple[Models, Tall, Whitening, Limits], free: int) -> tuple[float, float]:
     """Return the objective, rounded up, and a bound on the error of the scaled residual's norm.
 
-    The columns of X from `free` on are held at their anchors. It leaves behind x, the scaled residual and its slopes.
+    The columns of X from `free` on are held at their anchors. It leaves behind x, the scaled residual and
+    its slopes.
     """
     models, tall, whitening, limits = views(arrays[0]), views(arrays[1]), views(arrays[2]), views(arrays[3])
     memory, rows, count, scale = models.memory, models.rows, len(models.columns), models.scale[START]

@@ -31,7 +31,10 @@ _ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
 
 @kernel
 def project(
-    arrays: tuple[Models, Monomials, Tall, Whitening, Limits, Square, Separation], free: int, cutoff: float, widths: Floats
+    arrays: tuple[Models, Monomials, Tall, Whitening, Limits, Square, Separation],
+    free: int,
+    cutoff: float,
+    widths: Floats,
 ) -> tuple[float, float, float, int]:
     """Bound the objective on the box whose Taylor models are in memory.
 
@@ -40,7 +43,12 @@ def project(
     -1.
     """
     models, monomials, tall = views(arrays[0]), views(arrays[1]), views(arrays[2])
-    whitening, limits, square, separation = views(arrays[3]), views(arrays[4]), views(arrays[5]), views(arrays[6])
+    whitening, limits, square, separation = (
+        views(arrays[3]),
+        views(arrays[4]),
+        views(arrays[5]),
+        views(arrays[6]),
+    )
     memory, scale, rows, last = models.memory, models.scale[START], models.rows, len(models.columns) - 1
     if not (read(models, tall) and memory[scale + LOW] < inf):
         return inf, inf, inf, -1

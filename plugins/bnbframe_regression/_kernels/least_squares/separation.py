@@ -23,7 +23,9 @@ _SLACK = 1e-7  # The system for v is changed by this much, so that its solution 
 
 
 @inner
-def least_norm(models: Models, monomials: Monomials, square: Square, separation: Separation, free: int) -> float:
+def least_norm(
+    models: Models, monomials: Monomials, square: Square, separation: Separation, free: int
+) -> float:
     """Return a lower bound on s |M [ξ; 1]| over the box and all ξ. It is at most 0 if there is no v."""
     count, last, terms = len(models.columns), len(models.columns) - 1, len(monomials.powers)
     distance, v, margin = separation.distance, separation.multipliers, separation.margin

@@ -67,7 +67,7 @@ def whiten(tall: Tall, whitening: Whitening, limits: Limits, free: int) -> float
     for k in range(free, last):  # A held column that its limits keep small stays small in M.
         number = limits.order[k]
         width = max(limits.upper[number] - limits.lower[number], UNIT * abs(limits.anchors[number]))
-        factor = min(width / norm / change[k, k], 1.0)
+        factor = min(max(width / norm / change[k, k], UNIT), 1.0)
         for j in range(k + 1):
             change[k, j] *= factor
     for k in range(last + 1):

@@ -12,7 +12,7 @@ from ..._kernels.layout import Floats, Op
 from ..matrix import Matrix
 from ..rewrite import Group, Rewrite
 from .columns import is_smooth, separated
-from .pairs import pairs_among
+from .pairs import Pair, pairs_among
 
 _NEAR = 1.0  # the gap between two parameters' ranges, as a share of the sum of their widths
 
@@ -50,5 +50,24 @@ class DividedDifferences(Rewrite):
         yield from (Group(key, group, singular) for key, group in groups.items() if any(key))
 
     def matrix(self, key: bytes) -> Matrix[Node]:
-        pairs = [pair for pair, is_near in zip(self._pairs, key, strict=True) if is_near]
-        return self._matrix._replace(columns=separated(self._matrix.columns, self._constants, pairs))
+        return self._matrix._replace(
+            columns=separated(self._matrix.columns, self._constants, self._near(key))
+        )
+
+    def limits(self, key: bytes, form: Matrix[Node], limits: Floats) -> Floats:
+        """Only a column that takes no part in the differences keeps its coefficient and its limits."""
+        columns, pairs = self._matrix.columns, self._near(key)
+        mixed = {
+            columns[number] for pair in pairs for number in (pair.column, pair.other) if number is not None
+        }
+        if any(pair.other is None for pair in pairs):
+            mixed.update(self._constants)
+        kept = {
+            column: ends
+            for column, ends in zip(columns, limits, strict=True)
+            if column not in mixed and columns.count(column) == 1
+        }
+        return np.reshape([kept.get(column, (-np.inf, np.inf)) for column in form.columns], (-1, 2))
+
+    def _near(self, key: bytes) -> list[Pair]:
+        return [pair for pair, is_near in zip(self._pairs, key, strict=True) if is_near]
