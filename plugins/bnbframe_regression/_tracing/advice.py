@@ -8,6 +8,10 @@ import numpy as np
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "contextlib", "bnbframe", "bnbframe_regression")
 _LONGEST_LINE = 120
+_SUPPORTED = (
+    "They support arithmetic, powers, exp, log, sqrt, the trigonometric and hyperbolic functions, erf, abs, "
+    "minimum, maximum, comparisons, where, sums and products; docs/operations.md lists them all."
+)
 _INSTEAD = {
     r"norm\.cdf": "Write scipy.special.ndtr((x - mu) / sigma).",
     r"norm\.sf": "Write scipy.special.ndtr((mu - x) / sigma).",
@@ -25,6 +29,9 @@ _INSTEAD = {
     r"gamma(?:ln)?(?=\()|factorial": "A factor that is free of x can go into a linear coefficient.",
     r"xlogy": "Write np.where(x > 0, x * np.log(y), 0).",
     r"floor|ceil|round|rint|remainder|fmod": "Write the steps out with np.where, or fix that parameter.",
+    r"dtype ?= ?(?:np\.)?float(?:64)?": "Leave out `dtype`, as the values are floats already.",
+    r"float(?=\()": "Leave out `float`, as the value is one already.",
+    r"\w+(?=\[[^=]*\] ?[-+*/]?= )": "Collect the entries in a list and end with np.stack, or use np.where.",
     r"equal|not_equal": "Compare with < or >. For (exp(z) − 1) / z around 0 there is `exprel`.",
 }
 _NAMES_IN_NUMPY = {"pow": "power", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
@@ -38,14 +45,15 @@ def users_line() -> str:
     return ""
 
 
-def explained(operation: str, line: str) -> str:
-    """Quote `line`, and say what to write for what it or the refused `operation` names."""
-    sentences = [f"It is in `{line[:_LONGEST_LINE]}`."] if line else []
-    for text in (operation, line):
-        for pattern, advice in _INSTEAD.items():
-            if re.search(rf"\b(?:{pattern})\b", text):
-                return " ".join([*sentences, advice])
+def explained(operation: str, line: str, advice: str) -> str:
+    """Quote `line`, and add to `advice` what to write for all that it or the refused `operation` names."""
+    quote = [f"It is in `{line[:_LONGEST_LINE]}`."] if line else []
+    known = [
+        instead
+        for pattern, instead in _INSTEAD.items()
+        if re.search(rf"\b(?:{pattern})\b", f"{operation} {line}")
+    ]
     for name in re.findall(r"\bmath\.(\w+)\(", line):
         module = "np" if hasattr(np, same := _NAMES_IN_NUMPY.get(name, name)) else "scipy.special"
-        sentences.append(f"Write {module}.{same} for math.{name}.")
-    return " ".join(sentences)
+        known.append(f"Write {module}.{same} for math.{name}.")
+    return " ".join(quote + ([*known, advice] if advice else known or [_SUPPORTED]))

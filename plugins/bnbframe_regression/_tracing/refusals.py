@@ -9,11 +9,6 @@ from bnbframe import InputError
 
 from .advice import explained, users_line
 
-_SUPPORTED = (
-    "They support arithmetic, powers, exp, log, sqrt, the trigonometric and hyperbolic functions, erf, abs, "
-    "minimum, maximum, comparisons, where, sums and products; docs/operations.md lists them all."
-)
-
 
 class _Record(NamedTuple):
     refusals: list[InputError]
@@ -45,7 +40,7 @@ def reject(message: str) -> NoReturn:
 
 def _message(operation: str, advice: str, line: str) -> str:
     what = f"Taylor models lack {operation} of a value that depends on a parameter or is differentiated."
-    return " ".join(filter(None, [what, explained(operation, line), advice or _SUPPORTED]))
+    return f"{what} {explained(operation, line, advice)}"
 
 
 @contextmanager

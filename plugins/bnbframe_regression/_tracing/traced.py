@@ -213,7 +213,8 @@ class Traced(NDArrayOperatorsMixin):
         )
 
     def __float__(self) -> float:
-        return float(_data(self, "the conversion to a float", "Use NumPy's functions, not those of `math`."))
+        advice = "Use NumPy's functions and not those of `math`, and store it in no array of floats."
+        return float(_data(self, "the conversion to a float", advice))
 
     def __int__(self) -> int:
         return int(float(self))

@@ -126,6 +126,12 @@ def add_to_plain(p):
     values += p
 
 
+def fill(p):
+    entries = np.zeros(2)
+    entries[0] = p - 1
+    return entries
+
+
 def assign(p):
     (p * T)[0] = 1
 
@@ -134,7 +140,7 @@ def assign(p):
     ("function", "words"),
     [
         (np.floor, "`floor`"),
-        (special.erf, "`erf`"),
+        (special.erfinv, "`erfinv`"),
         (round, "`round`"),
         (lambda p: p % 2, "`remainder`"),
         (lambda p: p == 1, "`equal`"),
@@ -147,6 +153,9 @@ def assign(p):
         (lambda p: special.voigt_profile(T, p, 1), "pseudo_voigt"),
         (lambda p: math.atan(p) * T, "Write np.arctan for math.atan"),
         (lambda p: special.expit(np.array([p, 1])), "plain array"),
+        (lambda p: float(np.sum(p * T)), "Leave out `float`"),
+        (lambda p: np.asarray(p, dtype=float), "Leave out `dtype`"),
+        (fill, "np.stack"),
         (lambda p: (p * T).astype(int), "`.astype` to int"),
         (lambda p: np.interp(p, T, T), "`numpy.interp`"),
         (lambda p: np.subtract.reduce(p * T), "`subtract.reduce`"),
