@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +32,14 @@ def write_certificate(
     limits: ArrayLike | None = None,
     logarithmic: Collection[str] = (),
     description: str = "",
+    covariance: Mapping[str, Any] | None = None,
 ) -> None:
     """Write the file, or raise a `BnbError` that says why the result has nothing to prove.
 
     The `tape` is the matrix before any rewrite, in the coordinates of `root`. For each of its columns of X
     there is one of the `coefficients`, which are the best at the result's point, and a pair of `limits`.
+    If the first rows are correlated, `covariance` holds their `times`, the `deviations` and `time_constants`
+    of the processes, and the deviation of the `white` noise.
     """
     if result.point is None or coefficients is None:
         raise BnbError("the search found no point at which the model is defined.")
@@ -64,6 +67,8 @@ def write_certificate(
         "formula": [_described(entry) for entry in tape.entries],
         "tree": [cut and [int(cut[0]), float(cut[1])] for cut in cuts],
     }
+    if covariance is not None:
+        content["covariance"] = {key: np.asarray(each, float).tolist() for key, each in covariance.items()}
     # Each field has a line, so that the claim can be read at the top of the file.
     lines = (f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in content.items())
     with open_output(path) as file:
