@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -17,10 +18,11 @@ from .._model.evaluation import Evaluation, evaluate
 from .._model.experiments import Experiment, Missing, Signals, as_experiments
 from .._model.model import WienerModel
 from .._nonlinearities.base import Nonlinearity
-from .._nonlinearities.calling import errors_as_notes, errors_as_warnings
+from .._nonlinearities.calling import collect_notes, errors_as_notes, errors_as_warnings, warn_of
 from .._output_error.refine import free_ranges, refine
 from .._types import Array, Range
-from .notes import collect_notes, refined_notes, warn_of
+from .._wording import entry_point
+from .notes import caveat, free_state_notes, refined_notes
 from .plot import plot_fit
 from .saving import fields_to_dict, load_fields, save_fit
 from .summary import summarize
@@ -125,15 +127,20 @@ class WienerFit:
     ) -> WienerFit:
         """A fit with a lower free-run error, found by local search from this one. It has no certificate.
 
-        Use it whenever the output is noisy. The data are by default the fitted ones. Each experiment's
-        initial state is fitted too, unless `at_rest` says that it is known. Bounds that were given hold;
-        a range that was read off the data triples, and a value such as Hill's e0 = y[0] is set free.
+        `fit_plant` finds the least such error with a proof. The data are by default the fitted ones. Each
+        experiment's initial state is fitted too, unless `at_rest` says that it is known. Bounds that were
+        given hold; a range that was read off the data triples, and a value such as Hill's e0 is set free.
         """
         experiments = self._data(u, y, missing)
         with errors_as_notes():  # The search avoids the places where the curve has no value.
             model, converged = refine(self.model, experiments, self._requested, self._has_offset, at_rest)
+        free = free_ranges(self._requested, model.nonlinearity)
+        states = () if at_rest else experiments
         notes = collect_notes(
-            refined_notes(model, free_ranges(self._requested, model.nonlinearity), converged)
+            itertools.chain(
+                refined_notes(model, free, converged, self.model.stable),
+                free_state_notes(model, states, self._has_offset),
+            )
         )
         warn_of(notes)
         return attrs.evolve(self, model=model, result=None, notes=notes, experiments=experiments)
@@ -163,11 +170,21 @@ class WienerFit:
         with errors_as_notes() as errors:
             evaluation = evaluate(self.model, self._experiments) if self._experiments else None
         if self.result is None:
-            rows, verdict = None, "Refined by a local search on the free-run error: not certified."
+            rows = None
+            verdict = (
+                "Refined by a local search on the free-run error: not certified. For a proof, use "
+                f"{entry_point('fit_plant')}."
+            )
         else:
             rows = f"{self.rows} used, {sum(self.left_out.values())} left out"
             verdict = f"{'Normalised one' if self.normalized else 'One'}-step objective: {self.result}"
-        return "\n".join([summarize(self.model, evaluation, rows), *errors, verdict])
+        lines = [
+            summarize(self.model, evaluation, rows),
+            *errors,
+            verdict,
+            caveat(self.notes, self.model.stable),
+        ]
+        return "\n".join(filter(None, lines))
 
     def _data(self, u: Signals | None, y: Signals | None, missing: Missing) -> Sequence[Experiment]:
         if u is not None and y is not None:

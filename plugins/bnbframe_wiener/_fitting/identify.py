@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 from typing import Unpack
 
+import attrs
+
 from bnbframe import BnbError, InputError, SearchOptions, Status
 from bnbframe_regression import Regression
 
 from .._model.experiments import Missing, Signals
 from .._model.model import WienerModel
 from .._nonlinearities.base import Nonlinearity, box_of
+from .._nonlinearities.calling import collect_notes, warn_of
 from .._one_step.data import Data
 from .._one_step.equations import OneStep
 from .._types import Array, Order, Saturation
+from .._wording import option
 from .fit import WienerFit
-from .notes import collect_notes, one_step_notes, warn_of
+from .notes import one_step_notes, share_left_by_feedthrough
+
+_EXACT = 1e-12  # Feedthrough is taken for granted if it leaves this share of the squared errors.
 
 
 def identify(
@@ -24,6 +30,7 @@ def identify(
     *,
     delay: int | Sequence[int] = 0,
     offset: bool = False,
+    feedthrough: bool | None = None,
     normalize: bool = False,
     missing: Missing = "raise",
     saturation: Saturation = (None, None),
@@ -35,7 +42,7 @@ def identify(
 
         (c(k) + Σ alpha_i c(k − i) − Σ beta_i u(k − delay − i) − offset)**2.
 
-    Output noise biases its minimiser; follow a fit of noisy data with `WienerFit.refine`.
+    Output noise biases its minimiser, so use `fit_plant` for noisy data.
 
     Parameters
     ----------
@@ -50,6 +57,9 @@ def identify(
         Samples of dead time beyond the first; one number, or one per input.
     offset
         Whether to fit a constant term.
+    feedthrough
+        Whether the input acts within its own sample, so that its terms run from i = 0 to M − 1. By default
+        it does only if that turns a fit with errors into an exact one, and a note then says so.
     normalize
         Divide the objective by the squared geometric mean of |dc/dy| over the predicted samples, so that
         a p gains nothing by shrinking c.
@@ -81,7 +91,16 @@ def identify(
     (True, 2.5, array([-0.8]))
     """
     data = Data.checked(u, y, nonlinearity, missing, saturation)
-    fit = fit_one_step(OneStep.of(data, order, delay, offset, normalize), search)
+    one_step = OneStep.of(data, order, delay, offset, normalize, bool(feedthrough))
+    fit = fit_one_step(one_step, search)
+    can_search_again = fit.certified and search.get("checkpoint") is None and search.get("incumbent") is None
+    if feedthrough is None and can_search_again and share_left_by_feedthrough(one_step, fit.model) < _EXACT:
+        fit = fit_one_step(OneStep.of(data, order, delay, offset, normalize, feedthrough=True), search)
+        note = (
+            "The output reacts in the same sample as the input, so beta starts at u(k). To prevent that, "
+            f"use {option('feedthrough', False)}."
+        )
+        fit = attrs.evolve(fit, notes=(note, *fit.notes))
     warn_of(fit.notes)
     return fit
 
@@ -103,7 +122,7 @@ def fit_one_step(one_step: OneStep, search: SearchOptions) -> WienerFit:
         normalized=one_step.normalize,
         rows=len(one_step.rows.at),
         left_out=one_step.rows.left_out,
-        notes=collect_notes(one_step_notes(one_step, problem, result.point, model)),
+        notes=collect_notes(one_step_notes(one_step, problem, result, model)),
         requested=data.requested,
         has_offset=one_step.structure.offset,
         experiments=data.experiments,
@@ -121,5 +140,6 @@ def _model_at(one_step: OneStep, problem: Regression, point: Array) -> WienerMod
         beta if single else beta.reshape(-1, structure.m),
         offset=x[-1] if structure.offset else 0.0,
         delay=structure.delays[0] if single else structure.delays,
+        feedthrough=structure.feedthrough,
         saturation=one_step.data.saturation,
     )

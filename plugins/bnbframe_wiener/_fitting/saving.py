@@ -28,6 +28,7 @@ def fields_to_dict(fields: Mapping[str, Any]) -> dict[str, Any]:
         "beta": model.beta.tolist(),
         "offset": model.offset if fields["has_offset"] else None,
         "delay": list(structure_of(model).delays),
+        **({"feedthrough": True} if model.feedthrough else {}),
         "saturation": [limit if math.isfinite(limit) else None for limit in model.saturation],
         "nonlinearity": curve | {"requested_bounds": requested},
         "normalized": fields["normalized"],
@@ -62,6 +63,7 @@ def _fields_from_dict(nonlinearity: Nonlinearity, content: Mapping[str, Any]) ->
         content["beta"],
         offset=content["offset"] or 0.0,
         delay=delays[0] if len(delays) == 1 else tuple(delays),
+        feedthrough=content.get("feedthrough", False),
         saturation=content["saturation"],
     )
     if not has_landmarks(partial(output_of, model), saved):

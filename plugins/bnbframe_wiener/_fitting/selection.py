@@ -14,13 +14,12 @@ from bnbframe._shared import format_table
 from .._model.evaluation import evaluate, score
 from .._model.experiments import Experiment, Missing, Signals, as_experiments
 from .._nonlinearities.base import Nonlinearity
-from .._nonlinearities.calling import errors_as_notes
+from .._nonlinearities.calling import errors_as_notes, warn_of
 from .._one_step.data import Data
 from .._one_step.equations import OneStep
 from .._types import Order, Saturation
 from .fit import WienerFit
 from .identify import fit_one_step
-from .notes import warn_of
 
 Criterion: TypeAlias = Literal["aic", "bic", "validation"]
 
@@ -77,6 +76,7 @@ def select_order(
     criterion: Criterion | None = None,
     validation: tuple[Signals, Signals] | None = None,
     offset: bool = False,
+    feedthrough: bool = False,
     missing: Missing = "raise",
     saturation: Saturation = (None, None),
     **search: Unpack[SearchOptions],
@@ -94,7 +94,7 @@ def select_order(
         "aic", "bic" or "validation"; by default "validation" if there are such data, else "bic".
     validation
         Other data ``(u, y)``, on which each candidate's free run is scored.
-    u, y, nonlinearity, offset, missing, saturation, **search
+    u, y, nonlinearity, offset, feedthrough, missing, saturation, **search
         As for `identify`. Limits hold for each candidate, by default 5,000 nodes. Ctrl-C ranks those
         fitted so far.
 
@@ -108,12 +108,16 @@ def select_order(
     ((2, 2), (1,))
     """
     criterion = _checked_criterion(criterion, validation is not None)
-    for option in {"checkpoint", "incumbent"} & {name for name, given in search.items() if given is not None}:
+    for option in {"checkpoint", "certificate", "incumbent"} & {
+        name for name, given in search.items() if given is not None
+    }:
         raise InputError(f"One {option} cannot serve the several searches of a choice of order.")
     if search.get("max_nodes") is None and search.get("time_limit") is None:
         search["max_nodes"] = _MAX_NODES
     held_out = () if validation is None else as_experiments(*validation, missing)
-    problems = _on_shared_rows(Data.checked(u, y, nonlinearity, missing, saturation), orders, delays, offset)
+    problems = _on_shared_rows(
+        Data.checked(u, y, nonlinearity, missing, saturation), orders, delays, offset, feedthrough
+    )
     reach = max(problem.structure.reach for problem in problems)
     candidates = []
     for problem in problems:
@@ -140,7 +144,11 @@ def _checked_criterion(criterion: Criterion | None, validated: bool) -> Criterio
 
 
 def _on_shared_rows(
-    data: Data, orders: Iterable[Order], delays: Iterable[int | Sequence[int]], offset: bool
+    data: Data,
+    orders: Iterable[Order],
+    delays: Iterable[int | Sequence[int]],
+    offset: bool,
+    feedthrough: bool,
 ) -> list[OneStep]:
     if not (isinstance(orders, Iterable) and isinstance(delays, Iterable)):
         raise InputError("orders and delays must be lists of the values to try, such as [1, 2, 3].")
@@ -150,7 +158,9 @@ def _on_shared_rows(
     )
     if not 0 < len(orders) * len(delays) <= MAX_CANDIDATES:
         raise InputError(f"The orders and delays must make from 1 to {MAX_CANDIDATES} combinations.")
-    problems = [OneStep.of(data, order, delay, offset, True) for order in orders for delay in delays]
+    problems = [
+        OneStep.of(data, order, delay, offset, True, feedthrough) for order in orders for delay in delays
+    ]
     uses = np.bincount(np.concatenate([problem.rows.at for problem in problems]))
     reason = "another order or delay cannot use it"
     return [

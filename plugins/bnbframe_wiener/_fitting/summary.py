@@ -18,6 +18,8 @@ def summarize(model: WienerModel, evaluation: Evaluation | None, rows: str | Non
     title = f"{type(model.nonlinearity).__name__} model of order ({structure.n}, {structure.m})"
     if any(structure.delays):
         title += f", delay {', '.join(map(str, structure.delays))}"
+    if structure.feedthrough:
+        title += ", with feedthrough"
     lines = [
         (name, f"{value:.7g}{_searched_range(model, name) if rows else ''}")
         for name, value in model.parameters.items()

@@ -1,42 +1,45 @@
-"""The linear part as an object of another library."""
+"""The linear part of a model as an object of another library."""
 
-import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnbframe import InputError
 from bnbframe.files import require
 
 from .._types import Array
-from .structure import Structure
 
 
-def to_scipy(alpha: Array, beta: Array, structure: Structure, period: float) -> Any:
+class TransferFunction(NamedTuple):
+    """A numerator for each input and a monic denominator, in falling powers and of equal length."""
+
+    numerators: Array
+    denominator: Array
+    period: float | None  # It is None in continuous time.
+
+
+def to_scipy(system: TransferFunction) -> Any:
     from scipy import signal
 
-    numerators, denominator = _polynomials(alpha, beta, structure, period)
-    inputs, states = len(numerators), structure.reach
-    if inputs == 1:
-        return signal.TransferFunction(np.trim_zeros(numerators[0], "f"), denominator, dt=period)
-    transition = np.eye(states, k=1)  # In this canonical form the first state is the output.
-    transition[:, 0] = -denominator[1:]
-    return signal.StateSpace(
-        transition, numerators[:, 1:].T, np.eye(1, states), np.zeros((1, inputs)), dt=period
-    )
+    timing = {} if system.period is None else {"dt": system.period}
+    if len(system.numerators) > 1:
+        return signal.StateSpace(*_state_space(system), **timing)
+    # The constructor would drop leading coefficients below 1e-14, which a small gain can have.
+    result = signal.TransferFunction([1.0], system.denominator, **timing)
+    result.num = np.trim_zeros(system.numerators[0], "f") if system.numerators.any() else np.zeros(1)
+    return result
 
 
-def to_control(alpha: Array, beta: Array, structure: Structure, period: float) -> Any:
+def to_control(system: TransferFunction) -> Any:
+    """Several inputs give a state-space system: without Slycot, no other can be simulated."""
     control = require("control", extra="control")
-    numerators, denominator = _polynomials(alpha, beta, structure, period)
-    return control.tf([list(numerators)], [[denominator] * len(numerators)], period)
+    if len(system.numerators) > 1:
+        return control.ss(*_state_space(system), system.period or 0)
+    return control.tf(system.numerators[0], system.denominator, system.period or 0)
 
 
-def _polynomials(alpha: Array, beta: Array, structure: Structure, period: float) -> tuple[Array, Array]:
-    """Return each input's numerator and the denominator, in falling powers of z and of equal length."""
-    if not 0 < period < math.inf:
-        raise InputError(f"The sample period must be positive, not {period}.")
-    numerators = np.zeros((len(structure.delays), structure.reach + 1))
-    for numerator, delay, coefficients in zip(numerators, structure.delays, np.atleast_2d(beta), strict=True):
-        numerator[delay + 1 : delay + 1 + structure.m] = coefficients
-    return numerators, np.concatenate([[1.0], alpha, np.zeros(structure.reach - structure.n)])
+def _state_space(system: TransferFunction) -> tuple[Array, Array, Array, Array]:
+    """Return A, B, C and D in observer canonical form."""
+    states, direct = len(system.denominator) - 1, system.numerators[:, :1]
+    transition = np.eye(states, k=1)
+    transition[:, 0] = -system.denominator[1:]
+    return transition, (system.numerators - direct * system.denominator)[:, 1:].T, np.eye(1, states), direct.T

@@ -20,13 +20,13 @@ from .recursion import all_pole, delayed
 from .structure import Structure, as_delays
 
 
-def _floats(values: ArrayLike) -> Array:
+def as_floats(values: ArrayLike) -> Array:
     array = np.array(values, dtype=float, ndmin=1)
     array.flags.writeable = False
     return array
 
 
-def _named_floats(parameters: Parameters) -> dict[str, float]:
+def as_named_floats(parameters: Parameters) -> dict[str, float]:
     return {name: float(value) for name, value in parameters.items()}
 
 
@@ -47,6 +47,8 @@ class WienerModel:
         The constant term.
     delay
         Samples of dead time beyond the first; one number, or one per input.
+    feedthrough
+        Whether the input acts within its own sample: beta_i then multiplies u(k − delay − i + 1).
     saturation
         The output is clipped to this range.
 
@@ -61,11 +63,12 @@ class WienerModel:
     """
 
     nonlinearity: Nonlinearity
-    parameters: dict[str, float] = attrs.field(converter=_named_floats)
-    alpha: Array = attrs.field(converter=_floats)
-    beta: Array = attrs.field(converter=_floats)
+    parameters: dict[str, float] = attrs.field(converter=as_named_floats)
+    alpha: Array = attrs.field(converter=as_floats)
+    beta: Array = attrs.field(converter=as_floats)
     offset: float = attrs.field(default=0.0, converter=float, kw_only=True)
     delay: int | Sequence[int] = attrs.field(default=0, kw_only=True)
+    feedthrough: bool = attrs.field(default=False, converter=bool, kw_only=True)
     saturation: Range = attrs.field(default=(-math.inf, math.inf), converter=as_saturation, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -140,16 +143,31 @@ class WienerModel:
 
         A transfer function for one input, a state-space system for several. `period` is the sample time.
         """
-        return export.to_scipy(self.alpha, self.beta, structure_of(self), period)
+        return export.to_scipy(_transfer_function(self, period))
 
     def to_control(self, period: float = 1.0) -> Any:
-        """The same as `to_scipy`, as a python-control `TransferFunction`. Needs the extra `control`."""
-        return export.to_control(self.alpha, self.beta, structure_of(self), period)
+        """The same as `to_scipy`, for python-control. Needs the extra `control`."""
+        return export.to_control(_transfer_function(self, period))
 
 
 def structure_of(model: WienerModel) -> Structure:
     inputs, m = (1, *model.beta.shape)[-2:]
-    return Structure(len(model.alpha), m, as_delays(model.delay, inputs), model.offset != 0)
+    return Structure(
+        len(model.alpha), m, as_delays(model.delay, inputs), model.offset != 0, model.feedthrough
+    )
+
+
+def _transfer_function(model: WienerModel, period: float) -> export.TransferFunction:
+    if not 0 < period < math.inf:
+        raise InputError(f"The sample period must be positive, not {period}.")
+    structure = structure_of(model)
+    numerators = np.zeros((len(structure.delays), structure.reach + 1))
+    for numerator, first, beta in zip(
+        numerators, structure.first_lags, np.atleast_2d(model.beta), strict=True
+    ):
+        numerator[first : first + structure.m] = beta
+    denominator = np.concatenate([[1.0], model.alpha, np.zeros(structure.reach - structure.n)])
+    return export.TransferFunction(numerators, denominator, period)
 
 
 def past_inputs_of(model: WienerModel, u: Array) -> Array:

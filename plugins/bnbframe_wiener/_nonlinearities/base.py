@@ -11,6 +11,7 @@ import numpy as np
 from bnbframe import InputError
 
 from .._types import Array, Mask, Range
+from .._wording import entry_point
 
 # This relative margin is far above the rounding of a limit, and far below anything that data resolve.
 _MARGIN = 1e-12
@@ -18,8 +19,9 @@ Kind = TypeVar("Kind", bound="Nonlinearity")
 
 
 class Nonlinearity(ABC):
-    """A monotone map y = g(c; p) with its inverse. A subclass needs `bounds`, `forward` and `inverse`.
+    """A static curve y = g(c; p). A subclass needs `forward`, and `bounds` if it has parameters.
 
+    That is enough for `fit_plant`. For `identify` the curve must be monotone and have an `inverse` too.
     Both maps are plain NumPy code that acts on each sample alone, and take the parameters by name. Leave
     out any parameter that only rescales c: the linear part absorbs it.
 
@@ -33,7 +35,8 @@ class Nonlinearity(ABC):
     bounds
         Each parameter's range ``(low, high)``, or None where `bind` takes it from the data.
     domain
-        The range of c on which `forward` is monotone. A simulated c outside it counts as the nearer end.
+        The range of c on which `forward` holds, and is monotone for `identify`. A simulated c outside it
+        counts as the nearer end.
     unusable
         Completes "left out because an output ...", to tell the user why `usable` rejected it.
 
@@ -58,15 +61,18 @@ class Nonlinearity(ABC):
 
     @abstractmethod
     def forward(self, c: Any, *args: Any, **parameters: Any) -> Any:
-        """The output y for each c."""
+        """The output y for each c. `fit_plant` also runs it on Taylor models; see `inverse`."""
 
-    @abstractmethod
     def inverse(self, y: Any, *args: Any, **parameters: Any) -> Any:
         """The c of each output y; NaN where there is none.
 
         It also runs on Taylor models, so it must not branch on its arguments: write ``np.minimum`` or
         ``np.maximum`` instead of ``if``.
         """
+        raise InputError(
+            f"{type(self).__name__} has no `inverse`, which the one-step method needs. Write one, or use "
+            f"{entry_point('fit_plant')}, which needs only `forward`."
+        )
 
     def bind(self, y: Array) -> Self:
         """A copy with the constants and bounds that follow from `y`, all measured outputs in one array."""
@@ -82,7 +88,7 @@ class Nonlinearity(ABC):
             known = ", ".join(self.bounds) or "none"
             raise InputError(f"{type(self).__name__} has no parameter {name!r}; its parameters: {known}.")
         changed = copy.copy(self)
-        ranges = {name: _as_range(name, given) for name, given in bounds.items()}
+        ranges = {name: as_range(name, given) for name, given in bounds.items()}
         object.__setattr__(changed, "bounds", {**self.bounds, **ranges})  # A subclass may be frozen.
         return changed
 
@@ -93,7 +99,7 @@ class Nonlinearity(ABC):
 
         `default` is its range if `bounds` has None for it.
         """
-        low, high = _as_range(name, self.bounds[name] or default)
+        low, high = as_range(name, self.bounds[name] or default)
         if high <= above or low >= below:
             need = f"above {above:.8g}" if high <= above else f"below {below:.8g}"
             raise InputError(
@@ -116,6 +122,10 @@ def own_copy(nonlinearity: Nonlinearity) -> Nonlinearity:
     return nonlinearity.with_bounds()
 
 
+def has_inverse(nonlinearity: Nonlinearity) -> bool:
+    return getattr(nonlinearity.inverse, "__func__", None) is not Nonlinearity.inverse
+
+
 def bind_to(nonlinearity: Nonlinearity, y: Array) -> Nonlinearity:
     """Return `nonlinearity.bind(y)`, leaving the user's object as it is even if `bind` works in place."""
     own = own_copy(nonlinearity)
@@ -124,7 +134,7 @@ def bind_to(nonlinearity: Nonlinearity, y: Array) -> Nonlinearity:
 
 def require_positive(nonlinearity: Kind, name: str) -> Kind:
     """Return `nonlinearity` if the range of `name` stays clear of 0, near which no box could close."""
-    if (given := nonlinearity.bounds[name]) is not None and (low := _as_range(name, given)[0]) <= 0:
+    if (given := nonlinearity.bounds[name]) is not None and (low := as_range(name, given)[0]) <= 0:
         raise InputError(
             f"The {name} of {type(nonlinearity).__name__} must be above 0, and its range reaches {low:g}."
         )
@@ -134,15 +144,15 @@ def require_positive(nonlinearity: Kind, name: str) -> Kind:
 def ranges_of(nonlinearity: Nonlinearity) -> dict[str, Range | None]:
     """Return each parameter's range, or None where it is left to `bind`."""
     bounds = nonlinearity.bounds.items()
-    return {name: None if given is None else _as_range(name, given) for name, given in bounds}
+    return {name: None if given is None else as_range(name, given) for name, given in bounds}
 
 
 def box_of(nonlinearity: Nonlinearity) -> dict[str, Range]:
     """Return the finite range of every parameter of a bound nonlinearity."""
-    return {name: _as_range(name, given) for name, given in nonlinearity.bounds.items()}
+    return {name: as_range(name, given) for name, given in nonlinearity.bounds.items()}
 
 
-def _as_range(name: str, given: Any) -> Range:
+def as_range(name: str, given: Any) -> Range:
     if given is None:
         raise InputError(f"{name} has no bounds. Give {name}=(low, high), or set them in `bind`.")
     try:

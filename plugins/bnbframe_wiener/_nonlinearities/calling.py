@@ -1,11 +1,11 @@
-"""Calls a nonlinearity's maps on plain numbers.
+"""Calls a nonlinearity's maps on plain numbers, and turns what goes wrong into notes.
 
 The maps are often the user's code. They never get NaN from us. While a finished fit is being described,
 an exception from them means only that the curve has no value at that sample, so that the fit is not lost.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -37,6 +37,23 @@ def errors_as_warnings() -> Iterator[None]:
         yield
     for note in notes:
         warnings.warn(note, BnbWarning, stacklevel=4)
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """Issue each note as a warning, at the line from which the user called us."""
+    for note in notes:
+        warnings.warn(note, BnbWarning, stacklevel=3)
+
+
+def collect_notes(diagnosis: Iterator[str]) -> tuple[str, ...]:
+    """Run a diagnosis. Whatever goes wrong in it becomes one more note, so that the fit is never lost."""
+    notes: list[str] = []
+    with errors_as_notes() as errors:
+        try:
+            notes.extend(diagnosis)
+        except Exception as error:
+            notes.append(f"The checks of the fit stopped at {type(error).__name__}: {error}")
+    return (*notes, *errors)
 
 
 def apply(function: Callable[..., Any], values: Array, parameters: Parameters) -> Array:

@@ -59,7 +59,7 @@ class BoxCox(Nonlinearity):
     bounds = {"lmbda": (-2.0, 2.0)}
 
     def forward(self, c: Any, lmbda: Any) -> Any:
-        return np.exp(np.log1p(np.maximum(lmbda * c, -1)) / lmbda if lmbda else c)
+        return np.exp(c / exprel(np.log1p(np.maximum(lmbda * c, -1))))  # It has no 0 / 0 at lmbda = 0.
 
     def inverse(self, y: Any, lmbda: Any) -> Any:
         return np.log(y) * exprel(lmbda * np.log(y))
@@ -98,7 +98,9 @@ class Logistic(Nonlinearity):
     bounds = {"bottom": None, "top": None}
 
     def forward(self, c: Any, bottom: Any, top: Any) -> Any:
-        return bottom + (top - bottom) / (1 + np.exp(-c))
+        from scipy.special import expit
+
+        return bottom + (top - bottom) * expit(c)
 
     def inverse(self, y: Any, bottom: Any, top: Any) -> Any:
         return np.log(y - bottom) - np.log(top - y)

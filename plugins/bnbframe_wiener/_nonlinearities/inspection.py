@@ -7,6 +7,7 @@ import numpy as np
 from bnbframe import InputError
 
 from .._types import Array, Mask, Parameters
+from .._wording import entry_point
 from .base import Nonlinearity, box_of
 from .calling import apply, errors_as_notes
 
@@ -44,7 +45,7 @@ def within_domain(nonlinearity: Nonlinearity, c: Any) -> Any:
         return sum((np.sqrt(np.minimum(margin, 0)) for margin in margins), c)
 
 
-def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None:
+def require_domain(nonlinearity: Nonlinearity) -> None:
     try:
         low, high = nonlinearity.domain
         ordered = low < high
@@ -55,20 +56,37 @@ def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None
             f"The domain of {_name(nonlinearity)} must be (low, high), with numpy.inf for no limit, "
             f"not {nonlinearity.domain!r}."
         )
+
+
+def _graph(nonlinearity: Nonlinearity, parameters: Parameters) -> tuple[Array, Array]:
+    """Return rising values of c from all over the domain, and their finite outputs."""
+    require_domain(nonlinearity)
+    low, high = nonlinearity.domain
     grid = np.concatenate([-_MAGNITUDES, [0], _MAGNITUDES, low + _MAGNITUDES, high - _MAGNITUDES])
     c = np.sort(grid[np.isfinite(grid) & ~_outside_domain(nonlinearity, grid)])
     with errors_as_notes():  # The grid reaches far beyond any data, where a solver or a table may give up.
         y = apply(nonlinearity.forward, c, parameters)
     if np.isnan(y).all():  # A map that works nowhere is a mistake, which this call reports.
         apply(nonlinearity.forward, c, parameters)
-    c, y = c[np.isfinite(y)], y[np.isfinite(y)]
+    return c[np.isfinite(y)], y[np.isfinite(y)]
+
+
+def reachable(nonlinearity: Nonlinearity, y: Array, parameters: Parameters) -> Array:
+    """Return those of `y` that the curve reaches. Beyond an asymptote, an inverse may give any number."""
+    outputs = _graph(nonlinearity, parameters)[1]
+    return y[(outputs.min(initial=np.inf) <= y) & (y <= outputs.max(initial=-np.inf))]
+
+
+def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None:
+    (c, y), (low, high) = _graph(nonlinearity, parameters), nonlinearity.domain
     steps, rounding = np.diff(y), 1e-9 * np.abs(y[1:]) + 1e-14
     rising, falling = np.flatnonzero(steps > rounding), np.flatnonzero(steps < -rounding)
     if len(rising) and len(falling):
         raise InputError(
             f"{_name(nonlinearity)} is not monotone over its domain ({low:g}, {high:g}): it turns near "
             f"c = {c[max(rising[0], falling[0])]:.3g}{_at(parameters)}. One output then has several c, so "
-            "there is no inverse to fit through. If c stays on one side, state that side as `domain`."
+            "there is no inverse to fit through. If c stays on one side, state that side as `domain`. "
+            f"Otherwise use {entry_point('fit_plant')}, which needs no inverse."
         )
 
 
@@ -78,19 +96,25 @@ def round_trip_fault(nonlinearity: Nonlinearity, y: Array, parameters: Parameter
     with errors_as_notes() as errors:
         back = apply(nonlinearity.forward, c, parameters)
     checked = np.isfinite(back if errors else c)  # A sample at which `forward` raised shows no mismatch.
-    wrong = np.flatnonzero(checked & ~(np.abs(back - y) <= 1e-6 * np.abs(y).max()))
+    wrong = np.flatnonzero(checked & ~(np.abs(back - y) <= 1e-6 * np.abs(y).max(initial=0)))
     if not len(wrong):
         return None
+    if len(reachable(nonlinearity, y[wrong], parameters)):
+        advice = "Correct one of them."
+    else:
+        advice = "The curve never reaches that output: narrow the bounds, or make `inverse` give NaN for it."
     return (
         f"The two maps of {_name(nonlinearity)} do not match: inverse({y[wrong[0]]:.6g}) is "
-        f"{c[wrong[0]]:.6g}, but forward of that is {back[wrong[0]]:.6g}{_at(parameters)}. Correct one of "
-        "them, or reject the outputs that `forward` cannot give in `usable`."
+        f"{c[wrong[0]]:.6g}, but forward of that is {back[wrong[0]]:.6g}{_at(parameters)}. {advice}"
     )
 
 
 def require_round_trip(nonlinearity: Nonlinearity, y: Array) -> None:
     """A fault at one probe may be rounding in a far corner of the box; one at every probe is a mistake."""
-    faults = (round_trip_fault(nonlinearity, y, parameters) for parameters in probe_points(nonlinearity))
+    faults = (
+        round_trip_fault(nonlinearity, reachable(nonlinearity, y, parameters), parameters)
+        for parameters in probe_points(nonlinearity)
+    )
     if (fault := next(faults)) and all(faults):
         raise InputError(fault)
 

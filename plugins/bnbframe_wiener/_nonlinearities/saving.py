@@ -12,6 +12,9 @@ from .._types import Array
 from .base import Nonlinearity, box_of, own_copy
 from .calling import errors_as_notes
 from .catalog import CATALOG
+from .scale_free import Absolute, Polynomial
+
+_SHIPPED: dict[str, type[Nonlinearity]] = {**CATALOG, "absolute": Absolute, "polynomial": Polynomial}
 
 # A file holds the curve's values at these c, so that loading it with the wrong class is noticed.
 _LANDMARKS = np.array([-10.0, -1.0, -0.1, 0.1, 0.5, 1.0, 10.0])
@@ -31,12 +34,12 @@ def nonlinearity_to_dict(nonlinearity: Nonlinearity, curve: Callable[[Array], Ar
 
 def instance_to_load(path: str, name: str, given: Nonlinearity | None) -> Nonlinearity:
     """Return a copy of the instance that the user gave, or else the shipped class of the saved `name`."""
-    if given is None and name not in CATALOG:
+    if given is None and name not in _SHIPPED:
         raise InputError(
             f"{path} holds a fit of {name}. No code is imported on a file's word, so pass an instance of "
             "that class: load(path, nonlinearity)."
         )
-    return CATALOG[name]() if given is None else own_copy(given)
+    return _SHIPPED[name]() if given is None else own_copy(given)
 
 
 def restored(nonlinearity: Nonlinearity, saved: Mapping[str, Any]) -> Nonlinearity:
@@ -59,7 +62,9 @@ def has_landmarks(curve: Callable[[Array], Array], saved: Mapping[str, Any]) -> 
 
 
 def _saved_name(kind: type[Nonlinearity]) -> str:
-    return next((name for name in CATALOG if CATALOG[name] is kind), f"{kind.__module__}:{kind.__qualname__}")
+    return next(
+        (name for name in _SHIPPED if _SHIPPED[name] is kind), f"{kind.__module__}:{kind.__qualname__}"
+    )
 
 
 def _constants(nonlinearity: Nonlinearity) -> dict[str, Any]:

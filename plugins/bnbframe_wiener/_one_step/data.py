@@ -8,7 +8,7 @@ import numpy as np
 from bnbframe import InputError
 
 from .._model.experiments import Experiment, Missing, Signals, as_experiments, as_saturation, within
-from .._nonlinearities.base import Nonlinearity, bind_to, ranges_of
+from .._nonlinearities.base import Nonlinearity, bind_to, has_inverse, ranges_of
 from .._nonlinearities.catalog import is_shipped
 from .._nonlinearities.inspection import probe_points, require_monotone
 from .._types import Array, Indices, Mask, Range, Saturation
@@ -37,6 +37,8 @@ class Data:
         measured = outputs[within(outputs, limits)]
         _require_signals(inputs, measured)
         bound = bind_to(nonlinearity, measured)
+        if not has_inverse(bound):
+            bound.inverse(measured)  # This raises the error that says what to do.
         for parameters in () if is_shipped(bound) else probe_points(bound):
             require_monotone(bound, parameters)
         position = np.concatenate([np.arange(len(experiment.y)) for experiment in experiments])

@@ -32,9 +32,15 @@ class OneStep:
 
     @classmethod
     def of(
-        cls, data: Data, order: Order, delay: int | Sequence[int], offset: bool, normalize: bool
+        cls,
+        data: Data,
+        order: Order,
+        delay: int | Sequence[int],
+        offset: bool,
+        normalize: bool,
+        feedthrough: bool = False,
     ) -> "OneStep":
-        structure = Structure.checked(order, delay, offset, data.u.shape[1])
+        structure = Structure.checked(order, delay, offset, data.u.shape[1], feedthrough)
         rows = select_rows(data, structure, normalize)
         if normalize and len(rows.at) and not is_shipped(data.nonlinearity):
             data = attrs.evolve(data, nonlinearity=trim_to_inverse(data.nonlinearity, data.y[rows.at]))
@@ -92,6 +98,7 @@ def one_step_problem(
     *,
     delay: int | Sequence[int] = 0,
     offset: bool = False,
+    feedthrough: bool = False,
     normalize: bool = False,
     missing: Missing = "raise",
     saturation: Saturation = (None, None),
@@ -110,7 +117,7 @@ def one_step_problem(
     2.0
     """
     data = Data.checked(u, y, nonlinearity, missing, saturation)
-    return OneStep.of(data, order, delay, offset, normalize).regression()
+    return OneStep.of(data, order, delay, offset, normalize, feedthrough).regression()
 
 
 def _columns(

@@ -13,6 +13,7 @@ from .._model.structure import Structure
 from .._nonlinearities.calling import apply
 from .._nonlinearities.inspection import probe_points, valid_inverse
 from .._types import Array, Indices, Mask
+from .._wording import option
 from .data import Data
 
 
@@ -42,7 +43,9 @@ def select_rows(data: Data, structure: Structure, normalize: bool) -> Rows:
         for reason, faulty in _faulty_outputs(data):
             rows = rows.without(faulty[rows.outputs_read(structure)], reason)
     if normalize and len(rows.at):
-        reason = "dc/dy is zero or infinite at the predicted output, which `normalize` cannot weigh"
+        reason = (
+            f"dc/dy is zero or infinite at the predicted output, which {option('normalize')} cannot weigh"
+        )
         rows = rows.without(_singular(data, data.y[rows.at])[:, None], reason)
     return rows
 

@@ -21,6 +21,7 @@ from .._types import Array, Range
 _TRIAL, _FINAL = (25, 1e-4), (1000, 1e-10)
 _SPARE_POLES = (0.5, 0.9, 0.98)
 _SLOWEST_POLE = 0.999
+_GAIN_ERROR = 0.05  # A gain is determined if its standard error is below this share of it.
 _NO_OUTPUT = 10.0  # Where the model has no output, its error counts as so many standard deviations of y.
 _MAX_ENTRIES = 20_000_000  # The responses to the runs' initial states may have this many entries.
 
@@ -57,19 +58,19 @@ class OutputError:
 
     def start(self, parameters: Mapping[str, float], alpha: Array) -> Array:
         """Return the x with these parameters and poles, and the linear numbers that suit them."""
-        basis = self._basis(alpha)
+        basis = self.basis(alpha)
         model = attrs.evolve(self.template, parameters=parameters)
         linear = match_hidden(model, self.y, np.zeros(len(basis)), basis)
         return np.concatenate([[parameters[name] for name in self.free], alpha, linear])
 
     def residuals(self, x: Array) -> Array:
         _, alpha, linear = self._parts(x)
-        errors = (output_of(self.model(x), self._basis(alpha) @ linear) - self.y) / self.spread
+        errors = (output_of(self.model(x), self.basis(alpha) @ linear) - self.y) / self.spread
         return np.where(np.isnan(errors), _NO_OUTPUT, errors.clip(-1e6, 1e6))[~np.isnan(self.y)]
 
     def jacobian(self, x: Array) -> Array:
         _, alpha, linear = self._parts(x)
-        model, basis = self.model(x), self._basis(alpha)
+        model, basis = self.model(x), self.basis(alpha)
         c = basis @ linear
         deviations = np.split(c - self._rest(linear), np.cumsum([len(run.y) for run in self.runs])[:-1])
         by_alpha = np.vstack([-all_pole(alpha, delayed(each, len(alpha))) for each in deviations])
@@ -84,7 +85,7 @@ class OutputError:
     def _rest(self, linear: Array) -> float:
         return float(linear[self.template.beta.size]) if self.offset else 0.0
 
-    def _basis(self, alpha: Array) -> Array:
+    def basis(self, alpha: Array) -> Array:
         inputs, order = self.template.beta.size, len(alpha)
         basis = np.zeros((len(self.y), inputs + self.offset + order * len(self.runs) * (not self.at_rest)))
         basis[:, inputs : inputs + self.offset] = 1
@@ -122,6 +123,25 @@ def refine(
         if all(low <= refined.parameters[name] <= high for name, (low, high) in ranges.items()):
             break
     return refined, converged
+
+
+def is_gain_determined(model: WienerModel, experiments: Sequence[Experiment], offset: bool) -> bool:
+    """Return whether the input's effect stands out from what the offset and free initial states can mimic."""
+    runs = [run for each in experiments for run in runs_of(model, each)]
+    y = np.concatenate([run.y for run in runs])
+    basis = OutputError(model, {}, runs, y, offset, at_rest=False).basis(model.alpha)
+    forced, others = basis[:, : model.beta.size] @ model.beta.ravel(), basis[:, model.beta.size :]
+    with np.errstate(all="ignore"):
+        c = forced + others @ match_hidden(model, y, forced, others)
+        rows = np.column_stack(
+            [slope_of(model, c)[:, None] * np.column_stack([others, forced]), output_of(model, c) - y]
+        )
+    rows = rows[(np.abs(rows) < 1e100).all(axis=1)]
+    others, forced, errors = rows[:, :-2], rows[:, -2], rows[:, -1]
+    others = others / np.abs(others).max(axis=0, initial=1e-100)
+    distinct = np.linalg.norm(forced - others @ np.linalg.lstsq(others, forced)[0])
+    noise = np.linalg.norm(errors) / math.sqrt(len(errors) or 1)
+    return bool(distinct > max(noise / _GAIN_ERROR, 1e-9 * np.linalg.norm(forced)))
 
 
 def _best_of_starts(problem: OutputError) -> tuple[WienerModel, bool]:

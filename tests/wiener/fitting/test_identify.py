@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from bnbframe import BnbError, BnbWarning, BreadthFirst, DepthFirst, InputError, Status
-from bnbframe_wiener import Hill, Power, identify
+from bnbframe_wiener import Hill, Linear, Power, identify
 from wiener.reference import assert_certified_at, minimum, objective
 from wiener.systems import ALPHA, BETA, NOISE, C, Compressor, Saturating, U, noted
 
@@ -132,7 +132,7 @@ def test_an_optimum_on_the_edge_is_a_warning_at_the_callers_line():
 
 def test_a_noisy_fit_points_to_refinement_and_to_the_patient_command():
     fit = identify(U, NOISY, Compressor(), order=2)
-    assert all(noted(fit, words) for words in ("look noisy", "refine", "`bnbframe patient`"))
+    assert all(noted(fit, words) for words in ("look noisy", "refine", "`fit_patient`"))
     assert not noted(fit, "simulates poorly")
 
 
@@ -214,3 +214,31 @@ def test_bad_input_is_refused_with_its_cause(changes, words):
 def test_a_bad_box_is_refused(bounds, words):
     with pytest.raises(InputError, match=words):
         Compressor(**bounds)
+
+
+def test_the_summary_of_a_noisy_fit_ends_by_pointing_to_plant():
+    assert "`fit_plant`" in str(identify(U, NOISY, Compressor(), order=2)).splitlines()[-1]
+    assert "Certified" in str(identify(U, Y, Compressor(), order=2)).splitlines()[-1]
+
+
+def test_direct_feedthrough_is_found_in_exact_data_and_suggested_for_noisy_data(tmp_path):
+    y = lfilter([1, -1], [1, -0.2], U)
+    fit = identify(U, y, Linear(), order=(1, 2))
+    np.testing.assert_allclose([*fit.alpha, *fit.beta], [-0.2, 1, -1])
+    assert noted(fit, "same sample")
+    fit.save(tmp_path / "fit.json")
+    np.testing.assert_allclose(fit.load(tmp_path / "fit.json").simulate(U), y, atol=1e-12)
+    assert identify(U, y, Linear(), order=(1, 2), feedthrough=False).result.value > 1
+    assert noted(identify(U, y + 0.01 * NOISE, Linear(), order=(1, 2)), "try `feedthrough=True`")
+
+
+def test_an_unstable_plant_under_feedback_is_not_sent_to_refine():
+    u, x = np.zeros((2, 200))
+    for k in range(1, 200):
+        x[k] = 1.15 * x[k - 1] + u[k - 1]
+        u[k] = U[k] - 0.6 * x[k]
+    fit = identify(u, x + 1e-3 * NOISE, Linear(), order=1)
+    assert fit.poles == pytest.approx([1.15], abs=1e-3)
+    assert noted(fit, "under feedback")
+    assert not noted(fit, "refine")
+    assert noted(fit.refine(), "refining spoils it")

@@ -72,6 +72,8 @@ def test_the_export_to_python_control():
         control.forced_response(system[0, which], 4 * np.arange(200), BOTH[:, which]) for which in (0, 1)
     ]
     np.testing.assert_allclose(parts[0].outputs + parts[1].outputs, SUM, atol=1e-12)
+    together = control.forced_response(system, 4 * np.arange(200), BOTH.T)
+    np.testing.assert_allclose(together.outputs.ravel(), SUM, atol=1e-12)
 
 
 def test_scores_follow_their_definitions():

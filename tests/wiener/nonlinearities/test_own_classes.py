@@ -151,3 +151,22 @@ def test_a_bound_of_minus_infinity_never_certifies():
 def test_a_bound_of_nan_is_an_error():
     with pytest.raises(BnbError, match=r"Constant.*NaN"):
         identify(U, C, Compressor(), 2, bounder=Constant(np.nan))
+
+
+def test_an_inverse_may_give_any_number_beyond_an_asymptote():
+    soft = own(lambda c, k: c / (1 + k * np.abs(c)), lambda y, k: y / (1 - k * np.abs(y)), {"k": (0.1, 10)})
+    assert check_nonlinearity(soft) is None
+    assert check_nonlinearity(soft, C / (1 + 0.3 * C)) is None
+    assert identify(U, C / (1 + 0.3 * C), soft, order=2).parameters["k"] == pytest.approx(0.3)
+
+
+def test_a_class_with_only_forward_is_checked_for_fit_plant_and_sent_there():
+    def without_inverse(forward):
+        return type("Own", (Nonlinearity,), {"bounds": P, "forward": staticmethod(forward)})()
+
+    wave = without_inverse(lambda c, p: c + p * np.sin(c))
+    assert check_nonlinearity(wave) is None
+    with pytest.raises(InputError, match=r"no `inverse`.*fit_plant"):
+        identify(U, C, wave, order=2)
+    with pytest.raises(InputError, match="erfinv"):
+        check_nonlinearity(without_inverse(lambda c, p: p * erfinv(np.tanh(c))))

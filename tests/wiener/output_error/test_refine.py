@@ -4,7 +4,7 @@ from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
 from bnbframe import InputError
-from bnbframe_wiener import Hill, MichaelisMenten, Power, identify
+from bnbframe_wiener import Hill, Linear, MichaelisMenten, Power, identify
 from wiener.systems import ALPHA, BETA, NOISE, C, Compressor, U, noted
 
 Y = np.log1p(2 * C) / 2 + 0.005 * NOISE
@@ -67,3 +67,11 @@ def test_too_many_runs_are_refused_before_memory_runs_out():
     u[::10] = np.nan
     with pytest.raises(InputError, match="2,000 runs"):
         identify(U, C**2, Power(), order=2).refine(u, np.tile(C, 100), missing="skip")
+
+
+@pytest.mark.parametrize("step", [1, 40])
+def test_a_gain_that_the_initial_state_can_mimic_is_noted(step):
+    u = 50.0 * (np.arange(200) >= step)
+    fit = identify(u, 21 + lfilter([0, 0.035], [1, -0.95], u) + 0.1 * NOISE, Linear(), order=1, offset=True)
+    assert noted(fit.refine(), "gain is not determined") == (step == 1)
+    assert not noted(fit.refine(at_rest=True), "gain is not determined")
