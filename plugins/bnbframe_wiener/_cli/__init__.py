@@ -1,5 +1,6 @@
 """The commands of the package."""
 
 from .identify_command import identify
+from .plant_command import plant
 
-__all__ = ["identify"]
+__all__ = ["identify", "plant"]
