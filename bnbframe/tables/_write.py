@@ -5,7 +5,8 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
@@ -78,6 +79,27 @@ def _write_workbook(file: BinaryIO, rows: Iterable[list[Cell]]) -> None:
             cell = book.active.cell(line, place, repr(value) if isinstance(value, float) else value)
             if isinstance(value, str | float):
                 cell.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
-    # A zip file whose writing failed prints a traceback when it is collected, so it is built in memory.
-    book.save(archive := io.BytesIO())
-    file.write(archive.getbuffer())
+    file.write(_in_memory(book))
+
+
+def _in_memory(book: Any) -> bytes:
+    """Return the workbook's file without touching a disk.
+
+    `book.save` writes each sheet to a temporary file. If that or the archive fails, as on a full disk, it
+    leaves open streams behind, which print tracebacks when they are collected.
+    """
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    archive = ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED)
+
+    class Writer(ExcelWriter):  # type: ignore[misc]
+        def write_worksheet(self, sheet: Any) -> None:
+            sheet._drawing = SpreadsheetDrawing()
+            (writer := WorksheetWriter(sheet, io.BytesIO())).write()
+            archive.writestr(sheet.path[1:], writer.read())
+            self.manifest.append(sheet)
+
+    Writer(book, archive).save()
+    return content.getvalue()
