@@ -50,7 +50,7 @@ class Problem(ABC, Generic[Region, Point]):
         """Why searching on will not close the gap, and what would; None lets the search go on.
 
         The engine asks after it has `branched` 256 nodes in one call of `solve`, and then whenever that
-        count has grown by a quarter. `value` is the best so far. The answer becomes the result's message.
+        count has grown by a quarter. `value` is the best so far. The answer begins the result's message.
         """
         return None
 

@@ -11,10 +11,7 @@ from .result import Result, Status
 _OPTIONS = ("rtol", "atol", "max_nodes", "time_limit", "checkpoint")
 _REASONS = {
     Status.OPTIMAL: "Certified: no point is better{margin}.",
-    Status.ROUND_OFF: (
-        "Certified to an absolute tolerance: no point is better{margin}, which is as fine as this problem "
-        "resolves by default."
-    ),
+    Status.ROUND_OFF: "Certified to an absolute tolerance: no point is better{margin}.",
     Status.INFEASIBLE: "The problem has no feasible point. Check its data, or widen the region searched.",
     Status.UNBOUNDED: "The objective is -inf at the point found, so there is no minimum to certify.",
     Status.CUTOFF: (
@@ -34,7 +31,7 @@ _REASONS = {
     Status.TARGET: "Stopped on reaching the target value. Leave out target to finish the search.",
     Status.STOPPED: "Stopped by the observer {cause}. Leave it out to finish the search.",
     Status.STALLED: "{cause}",
-    Status.INTERRUPTED: "Interrupted. With a {checkpoint} file, a repeated search goes on from here.",
+    Status.INTERRUPTED: "Interrupted. A search with a {checkpoint} file goes on when you repeat it.",
 }
 _FINAL = (Status.OPTIMAL, Status.ROUND_OFF, Status.INFEASIBLE, Status.UNBOUNDED, Status.CUTOFF)
 

@@ -24,7 +24,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     """The gap closed to the tolerances."""
     ROUND_OFF = "round_off"
-    """The gap closed as far as floating point allows, which is short of `rtol`. Certified."""
+    """The gap closed to `Problem.round_off`, which is wider than `rtol` alone allows. Certified."""
     INFEASIBLE = "infeasible"
     """Every region was proved to have no feasible point."""
     UNBOUNDED = "unbounded"

@@ -2,14 +2,13 @@
 
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 from .._core.box import Box
 from .._core.problem import Problem
-from .._errors import BnbError, BnbWarning, InputError
+from .._errors import BnbError, InputError, warn
 from .._results.result import Result, Status
 from .._search.cuts import Cut, CutTree
 from .._shared import option_name
@@ -46,7 +45,7 @@ class Certificate:
         if (reason := _why_nothing_is_proved(result) or self._try_to_write(result, cuts)) is None:
             return
         stale = f" {self._path} is from an earlier run." if os.path.isfile(self._path) else ""
-        warnings.warn(f"No certificate was written: {reason.rstrip('.')}.{stale}", BnbWarning, stacklevel=6)
+        warn(f"No certificate was written: {reason.rstrip('.')}.{stale}")
 
     def _try_to_write(self, result: Result[Any], cuts: CutTree) -> str | None:
         """Return the cause of a failure, or None."""
@@ -54,7 +53,11 @@ class Certificate:
             self._problem.write_certificate(self._path, result, cuts.to_preorder(self._problem.root()))
         except (BnbError, OSError) as error:
             return str(error)
-        except (Exception, KeyboardInterrupt) as error:
+        except KeyboardInterrupt:
+            if result.status is not Status.INTERRUPTED:
+                raise  # A first Ctrl-C ends the run as interrupted, which writes the file after all.
+            return "the writing was interrupted"
+        except Exception as error:
             return f"the writing ended with {error!r}"
         return None
 

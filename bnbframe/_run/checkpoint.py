@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import warnings
 from contextlib import suppress
 from time import perf_counter
 from typing import Any, Generic
@@ -13,7 +12,7 @@ import attrs
 from .._core import contracts
 from .._core.node import Node, Row, row_of
 from .._core.types import Point, Region
-from .._errors import BnbWarning, ContractError, InputError
+from .._errors import ContractError, InputError, warn
 from .._results.codec import Codec, canonical, digest_of
 from .._results.stats import Tally
 from .._search.cuts import CutTree
@@ -75,14 +74,14 @@ class Checkpoint(Generic[Region, Point]):
             state = canonical(self._describe(seconds))
             self._write(state)
             self._holds_search, self._is_failing = True, False
-        except (InputError, OSError) as error:
+        except (InputError, MemoryError, OSError) as error:
             if is_first and state is None:  # No save of such regions can work, and no work is lost yet.
                 raise
-            if is_last or not self._is_failing:
-                outlook = (
-                    "The result is not affected." if is_last else "The search goes on, and will try again."
-                )
-                warnings.warn(f"The checkpoint was not saved ({error}). {outlook}", BnbWarning, stacklevel=6)
+            cause = str(error).rstrip(".") or "out of memory"
+            if is_last:
+                warn(f"The checkpoint was not saved: {cause}. The result is not affected.")
+            elif not self._is_failing:
+                warn(f"The checkpoint was not saved: {cause}. The search goes on, and will try again.")
             self._is_failing = True
         self._schedule_next(started)
 
@@ -162,11 +161,7 @@ class Checkpoint(Generic[Region, Point]):
         self._search.tree.has_root = True
 
     def _warn_of_new_proof(self, cause: str) -> None:
-        warnings.warn(
-            f"The checkpoint {self._path} {cause}. Its best points are kept, and the proof starts again.",
-            BnbWarning,
-            stacklevel=6,
-        )
+        warn(f"The checkpoint {self._path} {cause}. Its best points are kept, and the proof starts again.")
 
     def _root(self) -> Any:
         return self._search.parts.problem.root()

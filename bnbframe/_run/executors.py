@@ -23,7 +23,6 @@ _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
 MAX_RESTARTS = 2
-WHY_WORKERS_DIE = "They may be out of memory, or the script may lack `if __name__ == '__main__':`."
 
 
 def parallel_map(
@@ -93,6 +92,27 @@ class TaskRunner:
         """Shut down a replacement. The user's own executor is left as it is."""
         if self._current is not self._given:
             self._current.shutdown(wait=False, cancel_futures=True)
+            self._current = self._given
+
+
+def is_lost(future: Future[Any]) -> bool:
+    """Wait for the future, and return whether the executor dropped its call.
+
+    A pool does so when a process dies, and Dask when it loses its scheduler or a call kills several workers.
+    """
+    from concurrent.futures import BrokenExecutor, CancelledError
+
+    killed = getattr(sys.modules.get("distributed"), "KilledWorker", BrokenExecutor)
+    try:
+        return isinstance(future.exception(), BrokenExecutor | killed)
+    except CancelledError:
+        return True
+
+
+def why_workers_die() -> str:
+    if in_command():
+        return "They may be out of memory: use fewer."
+    return "They may be out of memory, or the script may lack `if __name__ == '__main__':`."
 
 
 def count_slots(executor: Any) -> int:
@@ -122,11 +142,11 @@ def _in_order(
     futures = [runner.submit(call) for call in calls]
     try:
         for place, call in enumerate(calls):
-            if _is_lost(futures[place]):
+            if is_lost(futures[place]):
                 # The call runs alone, so that another that kills its worker cannot take this one along.
                 futures[place] = _run_alone(runner, call)
                 for later in range(place + 1, len(calls)):
-                    if _is_lost(futures[later]):
+                    if is_lost(futures[later]):
                         futures[later] = runner.submit(calls[later])
             yield futures[place].result()
     finally:
@@ -137,16 +157,9 @@ def _in_order(
 
 def _run_alone(runner: TaskRunner, call: Callable[[], _Answer]) -> Future[_Answer]:
     for _ in range(MAX_RESTARTS):
-        if runner.replace_broken() and not _is_lost(future := runner.submit(call)):
+        if runner.replace_broken() and not is_lost(future := runner.submit(call)):
             return future
-    raise BnbError(f"The workers died each time that they were given one call. {WHY_WORKERS_DIE}")
-
-
-def _is_lost(future: Future[Any]) -> bool:
-    """Wait for the future, and return whether a broken executor dropped its call."""
-    from concurrent.futures import BrokenExecutor
-
-    return isinstance(future.exception(), BrokenExecutor)
+    raise BnbError(f"The workers died each time that they tried one of the jobs. {why_workers_die()}")
 
 
 def _call_copy(function: Callable[[_Item], _Answer], item: _Item) -> _Answer:

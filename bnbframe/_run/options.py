@@ -36,5 +36,5 @@ class SearchOptions(TypedDict, total=False):
     observers: Iterable[Observer[Any, Any]]
     checkpoint: str | os.PathLike[str] | None
     checkpoint_interval: float
-    certificate: str | os.PathLike[str] | None
     executor: Executor | None
+    certificate: str | os.PathLike[str] | None

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 import pickle
 import queue
-import warnings
 from concurrent import futures
 from time import perf_counter
 from typing import Generic
@@ -19,14 +18,14 @@ import attrs
 
 from .._core.node import Node, Row, row_of
 from .._core.types import Point, Region
-from .._errors import BnbWarning, InputError
+from .._errors import InputError, warn
 from .._results.stats import Tally
 from .._search.cuts import CutTree
 from .._search.events import Events
 from .._search.loop import Search
 from .._search.parts import Parts
 from .._search.tree import ClosedNodes
-from .executors import MAX_RESTARTS, WHY_WORKERS_DIE, TaskRunner, count_slots, private_copy
+from .executors import MAX_RESTARTS, TaskRunner, count_slots, is_lost, private_copy, why_workers_die
 from .limits import Limits
 from .options import Executor
 
@@ -114,7 +113,7 @@ class Workers(Generic[Region, Point]):
             future = self._done.get(timeout=timeout)
         except queue.Empty:
             return
-        if isinstance(future.exception(), futures.BrokenExecutor):
+        if is_lost(future):
             self._recover()
         else:
             self._store(self._tasks.pop(future)[0], future.result())
@@ -130,14 +129,14 @@ class Workers(Generic[Region, Point]):
         """Open the nodes of all pending tasks again, and go on with a new pool or, failing that, alone."""
         lost = [node for nodes, _ in self._tasks.values() for node in nodes]
         self._store(lost, Report([*map(row_of, lost)], [], ClosedNodes(), Tally(), None))
+        self.close()
         self._tasks, self._done = {}, queue.SimpleQueue()
         self._restarts += 1
         self._has_workers = self._restarts <= MAX_RESTARTS and self._runner.replace_broken()
         if self._has_workers:
-            message = "A worker died. Nothing is lost, and the search goes on with new workers."
+            warn("A worker died. Nothing is lost, and the search goes on with new workers.")
         else:
-            message = f"The workers keep dying, so the search goes on without them. {WHY_WORKERS_DIE}"
-        warnings.warn(message, BnbWarning, stacklevel=7)
+            warn(f"The workers were lost, so the search goes on without them. {why_workers_die()}")
 
     def _submit_all(self) -> None:
         tree = self._search.tree

@@ -105,7 +105,10 @@ class Smear(Brancher[Box, Any]):
 def wide_sides(problem: Problem[Box, Any], box: Box, max_ratio: float = math.inf) -> list[int]:
     """The sides that can be halved and are within `max_ratio` of the relatively widest, widest first."""
     if not isinstance(box, Box):
-        raise InputError(f"This brancher splits boxes, and the regions of {type(problem).__name__} are not.")
+        raise InputError(
+            f"This brancher splits boxes, and the regions of {type(problem).__name__} are not boxes. "
+            "Leave out brancher, or pass one that knows these regions."
+        )
     widths = enumerate(zip(box.width.tolist(), problem.root().width.tolist(), strict=True))
     shares = {side: width / whole for side, (width, whole) in widths if box.can_split(side)}
     sides = sorted(shares, key=shares.__getitem__, reverse=True)

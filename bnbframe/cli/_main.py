@@ -93,5 +93,5 @@ def _describe(error: Exception) -> str:
     if isinstance(error, BnbError | OSError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "out of memory"
+        return "out of memory. Use less data or fewer --workers, or stop sooner with --max-nodes."
     return f"unexpected {type(error).__name__}: {error}. Set {_DEBUG}=1 to see where it arose."

@@ -50,16 +50,12 @@ def add_search_options(parser: ArgumentParser, *, certificate: bool = False) -> 
     add = group.add_argument
     add("--rtol", type=float, metavar="X", help="certify when the bound is within this share of the value")
     add("--atol", type=float, metavar="X", help="certify when the bound is within this distance of the value")
-    add("--max-nodes", type=int, metavar="N", help="stop after this many nodes")
+    add("--max-nodes", type=int, metavar="N", help="stop after splitting this many regions")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds")
     add("--checkpoint", type=Path, metavar="FILE", help="save the search here, and resume from here")
     if certificate:
-        add(
-            "--certificate",
-            type=Path,
-            metavar="FILE",
-            help="write a proof for `bnbframe verify`; holds the data",
-        )
+        proof = "write a proof that `bnbframe verify` can check; the file holds your data"
+        add("--certificate", type=Path, metavar="FILE", help=proof)
     add = group.add_mutually_exclusive_group().add_argument
     add("--workers", type=int, metavar="N", help="use this many processes")
     add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
@@ -116,4 +112,7 @@ def _dask_client(address: str) -> Any:
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from error
+        raise InputError(
+            f"cannot reach a Dask scheduler at {address!r} ({error}). Start one with `dask scheduler`, "
+            "or use this machine with --workers."
+        ) from error

@@ -10,6 +10,13 @@ from bnbframe._shared import format_table
 
 from ._readers import read_knapsack, read_tsplib
 
+# These replace the engine's messages, whose range has the wrong sign for a profit.
+_ADVICE = {
+    Status.NODE_LIMIT: "Not certified: stopped at the node limit. Raise --max-nodes to search longer.",
+    Status.TIME_LIMIT: "Not certified: stopped at the time limit. Raise --time-limit to search longer.",
+    Status.INTERRUPTED: "Not certified: interrupted. With --checkpoint, the same command goes on from here.",
+}
+
 
 def _configure(description: str, parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help=description)
@@ -45,15 +52,8 @@ def _report(
         rows.append(("search", f"{result.stats.bounds:,} bounds, {result.stats.seconds:.3g} s"))
         cli.print_text(format_table(None, rows))
         proved = f"Certified to within {result.gap:.15g}." if result.gap else "Certified optimal."
-        cli.print_text(proved if result.certified else _why_uncertified(result))
+        cli.print_text(proved if result.certified else _ADVICE.get(result.status, result.message))
     return 0 if result.certified else 1
-
-
-def _why_uncertified(result: Result[Any]) -> str:
-    """Return the advice without the engine's range, whose sign is wrong for a profit."""
-    flag = {Status.NODE_LIMIT: "--max-nodes", Status.TIME_LIMIT: "--time-limit"}.get(result.status)
-    advice = f" Raise {flag} to search longer." if flag else ""
-    return f"Not certified ({result.status.value.replace('_', ' ')}).{advice}"
 
 
 knapsack = cli.Command(

@@ -1,5 +1,6 @@
 """Small problems whose optima are known without the engine."""
 
+import json
 import math
 import multiprocessing
 import os
@@ -181,10 +182,16 @@ def brackets_valley(result):
 
 
 def search_slowly(path, interval, started):
-    """The main function of a process to be killed. It says when it is under way."""
+    """The main function of a process to be killed. It says when it is under way.
+
+    With an `interval` of 0, that is once a save holds some work, however long a save takes.
+    """
+
+    def has_saved_work():
+        return path.exists() and json.loads(path.read_text())["search"]["counts"]["nodes"] > 0
 
     def bound(problem, region):
-        if region.width[0] < 1 and not started.closed:
+        if not started.closed and region.width[0] < 1 and (interval or has_saved_work()):
             started.send(True)
             started.close()
         return Lipschitz(delay=0.002).bound(problem, region)
@@ -213,6 +220,11 @@ def die_once(marker):
     """Kill the worker process that calls this first."""
     if multiprocessing.parent_process() is not None and not marker.exists():
         marker.touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+def die_on_workers():
+    if multiprocessing.parent_process() is not None:
         os.kill(os.getpid(), signal.SIGKILL)
 
 

@@ -276,7 +276,7 @@ def test_a_search_killed_at_20_random_moments_resumes_to_the_same_optimum(path):
         )
         assert (resumed.value, resumed.bound, resumed.certified) == (whole.value, whole.bound, True)
     assert nodes == sorted(nodes)
-    assert nodes[-1] > nodes[0]
+    assert nodes[0] > 0
 
 
 @posix
