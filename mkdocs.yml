@@ -63,3 +63,4 @@ nav:
       - api/bnbframe_wiener.md
       - api/bnbframe_anesthesia.md
       - api/bnbframe_discrete.md
+      - api/bnbframe_continuous.md
