@@ -30,7 +30,7 @@ class Reach(Problem[Box, Floats]):
 
     @property
     def atol(self) -> float:
-        return float(1e-12 * abs(self.best[self.side]) + 1e-15 * self.regression.root().width[self.side])
+        return float(1e-12 * abs(self.best[self.side]) + 1e-15 * self._widths(self.best)[self.side])
 
     def score(self, coordinate: float) -> float:
         return float(self.sign * (self.best[self.side] - coordinate))
@@ -95,9 +95,15 @@ class Reach(Problem[Box, Floats]):
         )
         return min(found, key=lambda trial: self.score(trial[self.side]))
 
+    def _widths(self, point: Floats) -> Floats:
+        """Return the sides of the box. One that spans decades counts for no more than the value itself."""
+        regression, widths = self.regression, self.regression.root().width
+        is_relative = np.isin(regression.names, regression.logarithmic) & (point != 0)
+        return np.where(is_relative, np.minimum(widths, np.abs(point)), widths)
+
     def _axes(self, point: Floats, rise: float) -> Floats | None:
         """Of the ellipsoid in which the Gauss-Newton model gains `rise`, kept to about the box's size."""
-        jacobian, widths = self.regression.jacobian(point), self.regression.root().width
+        jacobian, widths = self.regression.jacobian(point), self._widths(point)
         if not np.isfinite(jacobian).all():
             return None
         slopes, columns = np.hsplit(jacobian, [len(point)])

@@ -185,3 +185,33 @@ def test_equal_stamps_are_allowed():
 def test_bad_input_is_named(options, words):
     with pytest.raises(InputError, match=words):
         intervals(**{"problem": ringing_problem(ringing(0)), "point": [0.5, 2.0]} | options)
+
+
+@pytest.mark.parametrize(
+    ("ends", "limits"),
+    [
+        ((0, 1e9), [(-100, 100), (-100, 100)]),
+        ((1e-3, 1e6), [(0, np.inf), (0.05, np.inf)]),
+        ((1e-3, 1e30), [(0, 100), (-1, 1)]),
+    ],
+)
+def test_careless_ranges_and_limits_give_the_ends_of_a_scan(ends, limits):
+    t = np.linspace(0, 10, 40)
+    y = 3 * np.exp(-t / 2) + np.random.default_rng(0).normal(0, 0.05, 40)
+    problem = Regression(lambda tau: [y, -np.exp(-t / tau), -np.ones(40)], {"tau": ends}, limits=limits)
+    found = intervals(problem, problem.search().point)
+    scan = np.linspace(1.7, 2.1, 801)
+    costs = np.array(
+        [
+            2
+            * optimize.lsq_linear(
+                np.c_[np.exp(-t / tau), np.ones(40)], y, np.transpose(limits), method="bvls"
+            ).cost
+            for tau in scan
+        ]
+    )
+    inside = scan[costs <= found.threshold]
+    low, high = found.ranges["tau"]
+    assert found.sharp
+    assert inside[0] - 0.003 < low <= inside[0]
+    assert inside[-1] <= high < inside[-1] + 0.003
