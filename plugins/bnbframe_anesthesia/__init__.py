@@ -1,8 +1,10 @@
-"""How propofol lowers BIS: population kinetics, a virtual cohort and certified fits of recordings."""
+"""How propofol lowers BIS: population kinetics, a virtual cohort, certified fits and forecasts."""
 
 from ._fitting.fit import PatientFit
 from ._fitting.fitting import fit_patient
 from ._fitting.score import Score
+from ._forecasting.course import ForecastScore
+from ._forecasting.forecast import Forecast, forecast_patient
 from ._kinetics.compartments import Compartments
 from ._kinetics.patient import Patient
 from ._kinetics.population import PopulationModel
@@ -20,6 +22,8 @@ __all__ = [
     "Compartments",
     "Dose",
     "Eleveld",
+    "Forecast",
+    "ForecastScore",
     "Marsh",
     "Minto",
     "Patient",
@@ -33,6 +37,7 @@ __all__ = [
     "VirtualPatient",
     "fit_patient",
     "fit_study",
+    "forecast_patient",
     "read_recording",
     "simulate_case",
     "write_study",

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import brentq, differential_evolution, minimize
 from scipy.signal import lfilter
 
@@ -21,10 +22,10 @@ def rows(recording, which):
 class ReferenceCost:
     """The default model's cost as a function of log(ke0, Ce50, gamma), for rates in mg/s and µg/s."""
 
-    def __init__(self, recording, patient, *, prior=True, free_emax=False):
+    def __init__(self, recording, patient, *, prior=True, free_emax=False, delay=None):
         valid = np.isfinite(recording.bis)
         time, self.bis, self.free_emax = recording.time[valid], recording.bis[valid], free_emax
-        self.at = time - 15 - np.exp(0.0517 * patient.age)
+        self.at = time - (delay or 15 + np.exp(0.0517 * patient.age))
         self.opioid = np.zeros(len(time))
         if recording.remifentanil is not None:
             rate, grid = self._rate_and_grid(recording.time, recording.remifentanil)
@@ -42,11 +43,14 @@ class ReferenceCost:
         rate = np.array(held)
         return rate, np.arange(time[rate > 0][0], self.at[-1] + 2 * STEP, STEP)
 
-    def __call__(self, logs):
+    def shape(self, logs):
         ke0, ce50, gamma = np.exp(logs)
         pole = np.exp(-ke0 * STEP / 60)
         ce = np.interp(self.at, self.grid, np.append(0, lfilter([1 - pole], [1, -pole], self.plasma)))
-        shape, bis = 1 / (1 + (ce / ce50 + self.opioid) ** gamma), self.bis
+        return 1 / (1 + (ce / ce50 + self.opioid) ** gamma)
+
+    def __call__(self, logs):
+        shape, bis = self.shape(logs), self.bis
         if self.free_emax:
             shape, bis = shape - shape.mean(), bis - bis.mean()
         residuals = bis - shape * (shape @ bis) / (shape @ shape)
@@ -78,3 +82,27 @@ class ReferenceCost:
             return edge if first == 0 else brentq(excess, scan[first - 1], scan[first], xtol=1e-4)
 
         return end(BOX[index, 0]), end(BOX[index, 1])
+
+
+def drift_covariance(time):
+    """The covariance of the drifting residual, as a dense matrix."""
+    apart = np.abs(np.subtract.outer(time, time))
+    drifts = (sd**2 * np.exp(-apart / tau) for sd, tau in ((3.4, 20), (5.1, 246), (5.3, 1596)))
+    return sum(drifts) + np.eye(len(time))
+
+
+class ReferenceDriftCost(ReferenceCost):
+    """The cost behind a forecast, on every valid sample, by a dense Cholesky factor."""
+
+    def __init__(self, recording, patient):
+        super().__init__(recording, patient, delay=30)
+        self.factor = cholesky(drift_covariance(self.at), lower=True)
+        older = (patient.age - 55) / 20
+        self.centre = np.log([0.144, 3.66, 1.63]) + older * np.array([-0.065, 0.025, -0.122])
+        self.weights, self.e0 = 1 / np.array([0.69, 0.24, 0.32]), 94 + 0.42 * older
+
+    def __call__(self, logs):
+        whitened = solve_triangular(self.factor, np.column_stack([self.shape(logs), self.bis]), lower=True)
+        shape, bis = np.vstack([whitened, [1 / 3.5, self.e0 / 3.5]]).T
+        residuals = bis - shape * (shape @ bis) / (shape @ shape)
+        return residuals @ residuals + np.sum((self.weights * (logs - self.centre)) ** 2)

@@ -9,10 +9,6 @@ from bnbframe import Box, Brancher, Node, Problem
 
 from .._types import Floats
 
-# Each weight says how fast the bound loosens with the width of that logarithm. With these, a recording
-# of eight hours needs hardly more bounds than one of half an hour.
-WEIGHTS = {"ke0": 1.0, "ce50": 2.5, "gamma": 1.5}
-
 
 @final
 @attrs.frozen

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, final
 
 import attrs
 
-from bnbframe import Result
+from bnbframe import InputError, Result
 from bnbframe.files import load_json, save_json
 from bnbframe_regression import Regression
 
@@ -17,8 +17,7 @@ from .._kinetics.patient import Patient
 from .._recordings.recording import Recording
 from .._response.model import BisModel
 from .._response.surface import BOUNDS, UNITS
-from .cost import Cost
-from .findings import Findings
+from .findings import Findings, cost_of
 from .plot import plot_fit
 from .report import report
 from .score import Score
@@ -42,7 +41,7 @@ class PatientFit(Findings):
         The search's value, bound and status. Its point holds the logarithms of ke0, ce50 and gamma.
     intervals, threshold, confidence
         Every parameter set in the box whose cost is at most `threshold` lies in these ``(low, high)``.
-        Empty and None if no intervals were computed.
+        Empty and None if no intervals were computed. A forecast's fit has linearised ones, and no threshold.
     scores
         A `Score` for the "fitted" samples, and one for those "held_out" after `until` if there are any.
     notes
@@ -51,12 +50,18 @@ class PatientFit(Findings):
         The `BisModel`: the patient, the kinetics and the delay.
     until, prior, free_emax, bounds
         As given to `fit_patient`, with the bounds completed.
+    drift_spacing
+        In the fit of a forecast, the seconds between the fitted samples. It is None in any other fit.
+    interrupted
+        Whether Ctrl-C ended the search or that for the intervals.
     """
 
     def problem(self, recording: Recording) -> Regression:
         """The problem that was solved for `recording`, in log_ke0, log_ce50 and log_gamma."""
-        cost = Cost(until=self.until, prior=self.prior, free_emax=self.free_emax, bounds=self.bounds)
-        return cost.problem(self.model, recording)
+        problem = cost_of(self).problem(self.model, recording)
+        if not isinstance(problem, Regression):
+            raise InputError("The fit of a forecast is by generalised least squares, which is no Regression.")
+        return problem
 
     def plot(self, recording: Recording, *, title: str | None = None) -> Figure:
         """A figure of the doses, BIS and the dose–response curve. Needs the extra `plot`."""
@@ -71,7 +76,8 @@ class PatientFit(Findings):
             "intervals": _lists(self.intervals),
             "threshold": self.threshold,
             "confidence": self.confidence,
-            "population": self.model.typical,
+            "weakly_identified": list(self.weakly_identified),
+            "population": cost_of(self).centre(self.model),
             "scores": {part: attrs.asdict(score) for part, score in self.scores.items()},
             "notes": list(self.notes),
             "model": attrs.asdict(self.model),
@@ -79,6 +85,8 @@ class PatientFit(Findings):
             "prior": self.prior,
             "free_emax": self.free_emax,
             "bounds": _lists(self.bounds),
+            "drift_spacing": self.drift_spacing,
+            "interrupted": self.interrupted,
             "result": result,
         }
 
@@ -110,6 +118,7 @@ def _from_dict(data: Mapping[str, Any]) -> PatientFit:
         model=BisModel(**model),
         bounds=_pairs(data["bounds"]),
         **{key: data[key] for key in ("threshold", "confidence", "until", "prior", "free_emax")},
+        **{key: data[key] for key in ("drift_spacing", "interrupted") if key in data},
     )
 
 

@@ -1,5 +1,7 @@
 """From a recording to the certified parameters of a patient."""
 
+import math
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -8,17 +10,20 @@ from typing import Unpack
 import attrs
 import numpy as np
 
-from bnbframe import BnbError, BnbWarning, InputError, SearchOptions
+from bnbframe import BnbError, BnbWarning, InputError, SearchOptions, Status
+from bnbframe_regression import Regression
 
 from .._kinetics.patient import Patient
 from .._kinetics.population import PopulationModel
 from .._kinetics.published import Eleveld, Marsh, Minto, Schnider
-from .._recordings.recording import Recording
+from .._recordings.recording import Recording, on_clock
 from .._response.model import BisModel
 from .._response.typical import typical_delay
-from .brancher import WEIGHTS, WeightedSide
+from .brancher import WeightedSide
 from .confidence import Region, confidence_region
-from .cost import Cost
+from .cost import Cost, PlainCost
+from .drift_cost import DriftCost
+from .drift_problem import DriftProblem
 from .fit import PatientFit
 from .notes import edge_notes, misfit_notes, physiology_notes
 from .score import Score, score
@@ -53,7 +58,8 @@ def fit_patient(
     recording, patient
         The recording must hold every dose since the patient was awake.
     until
-        Fit the samples up to this many seconds on the recording's clock, and score the rest.
+        Fit the samples up to this many seconds on the recording's clock, and score the rest. If that clock
+        is Unix time, a small number counts from the first row.
     pk
         Propofol's population model: "eleveld", "schnider", "marsh" or a `PopulationModel`.
     opioids
@@ -82,7 +88,7 @@ def fit_patient(
     Warns
     -----
     BnbWarning
-        For each of the fit's `notes`: gaps in the doses, a parameter not pinned down, and so on.
+        For each of the fit's `notes`: a dose that may be missing, another anaesthetic, and so on.
 
     Examples
     --------
@@ -92,9 +98,24 @@ def fit_patient(
     >>> fit.certified, round(fit.parameters["ce50"] / case.parameters["ce50"], 3)
     (True, 1.0)
     """
-    if confidence is not None and not 0 < confidence < 1:
-        raise InputError(f"The confidence must lie between 0 and 1, such as 0.95, not {confidence:g}.")
-    cost = Cost(until=until, prior=prior, free_emax=free_emax, bounds=bounds)
+    cost = PlainCost(until=on_clock(recording, until), prior=prior, free_emax=free_emax, bounds=bounds)
+    delay = typical_delay(patient) if delay is None else delay
+    model, notes = bis_model(recording, patient, cost, pk, opioids, delay, step)
+    return fit_model(model, cost, recording, confidence, search, notes)[0]
+
+
+def bis_model(
+    recording: Recording,
+    patient: Patient,
+    cost: Cost,
+    pk: str | PopulationModel,
+    opioids: bool | None,
+    delay: float,
+    step: float,
+) -> tuple[BisModel, list[str]]:
+    """Return the model, and the reasons why it may not suit the patient."""
+    if not (isinstance(recording, Recording) and isinstance(patient, Patient)):
+        raise InputError("Give a Recording, as from read_recording(path), and then a Patient.")
     remifentanil = gives_remifentanil(recording, cost)
     with_opioids = remifentanil if opioids is None else bool(opioids)
     population = _population_model(pk, opioids, with_opioids)
@@ -103,16 +124,32 @@ def fit_patient(
         pk=type(population).__name__,
         kinetics=population.compartments(patient),
         opioids=population.opioids if isinstance(population, Eleveld) else with_opioids,
-        delay=typical_delay(patient) if delay is None else delay,
+        delay=delay,
         step=step,
     )
-    notes = population.cautions(patient) + (Minto().cautions(patient) if remifentanil else [])
-    notes += screen(model, cost, recording)
-    fit = _search(model, cost, recording, confidence, search)
+    return model, population.cautions(patient) + (Minto().cautions(patient) if remifentanil else [])
+
+
+def fit_model(
+    model: BisModel,
+    cost: Cost,
+    recording: Recording,
+    confidence: float | None,
+    search: SearchOptions,
+    notes: list[str],
+    *,
+    concern_until: float = -math.inf,
+) -> tuple[PatientFit, Regression | DriftProblem]:
+    """Screen the recording, search, and warn. Doses matter up to the last sample, or to `concern_until`."""
+    if confidence is not None and not 0 < confidence < 1:
+        raise InputError(f"The confidence must lie between 0 and 1, such as 0.95, not {confidence:g}.")
+    notes = notes + screen(model, cost, recording, concern_until)
+    problem = cost.problem(model, recording)
+    fit = _search(problem, model, cost, recording, confidence, search)
     fit = attrs.evolve(fit, notes=(*notes, *fit.notes))
     for note in fit.notes:
-        warnings.warn(note, BnbWarning, stacklevel=2)
-    return fit
+        warnings.warn(note, BnbWarning, stacklevel=3)
+    return fit, problem
 
 
 def _population_model(pk: str | PopulationModel, opioids: bool | None, with_opioids: bool) -> PopulationModel:
@@ -126,11 +163,17 @@ def _population_model(pk: str | PopulationModel, opioids: bool | None, with_opio
 
 
 def _search(
-    model: BisModel, cost: Cost, recording: Recording, confidence: float | None, search: SearchOptions
+    problem: Regression | DriftProblem,
+    model: BisModel,
+    cost: Cost,
+    recording: Recording,
+    confidence: float | None,
+    search: SearchOptions,
 ) -> PatientFit:
-    problem = cost.problem(model, recording)
-    search["brancher"] = search.get("brancher") or WeightedSide(tuple(WEIGHTS[name] for name in cost.free))
+    weights = tuple(cost.split_weights[name] for name in cost.free)
+    search["brancher"] = search.get("brancher") or WeightedSide(weights)
     result = problem.search(**search)
+    result = attrs.evolve(result, message=_without_logarithms(result.message))
     if result.point is None:
         raise BnbError(f"The search ended before it found any parameters. {result.message}")
     parameters = cost.parameters(problem, result.point)
@@ -153,8 +196,19 @@ def _search(
         scores=scores,
         notes=tuple(notes),
         model=model,
-        **attrs.asdict(cost, recurse=False),
+        until=cost.until,
+        prior=cost.prior,
+        free_emax=cost.free_emax,
+        bounds=cost.bounds,
+        drift_spacing=cost.spacing if isinstance(cost, DriftCost) else None,
+        interrupted=result.status is Status.INTERRUPTED or region.interrupted,
     )
+
+
+def _without_logarithms(message: str) -> str:
+    """Return the search's message with ke0 = 0.2 in the place of log_ke0 = -1.609, and so on."""
+    pattern = r"log_(\w+) = (-?\d+(?:\.\d+)?(?:e[-+]\d+)?)"
+    return re.sub(pattern, lambda match: f"{match[1]} = {math.exp(float(match[2])):.4g}", message)
 
 
 @contextmanager
@@ -172,6 +226,5 @@ def _scores(
     series = np.array(
         [recording.bis, model.predict(recording, parameters), model.predict_population(recording)]
     )
-    fitted = cost.fitted(recording)
-    parts = {"fitted": fitted, "held_out": ~fitted & ~np.isnan(recording.bis)}
+    parts = {"fitted": cost.fitted(recording), "held_out": ~cost.valid(recording) & ~np.isnan(recording.bis)}
     return {part: score(*series[:, rows]) for part, rows in parts.items() if rows.any()}

@@ -1,9 +1,8 @@
 """The notes that warn a user about a finished fit."""
 
-import math
 from collections.abc import Iterable, Mapping
 
-from .._response.typical import NOISE, SPREADS
+from .._response.typical import NOISE
 from .cost import Cost
 
 _AWAKE = (80, 100)  # BIS
@@ -39,23 +38,3 @@ def edge_notes(parameters: Mapping[str, float], on_edge: Iterable[str]) -> list[
         "down there: a value beyond the edge may fit better."
         for name in on_edge
     ]
-
-
-def wide_interval_notes(
-    intervals: Mapping[str, tuple[float, float]], cost: Cost, deviations: float
-) -> list[str]:
-    """Name the intervals that the box cuts off, or to which the data add less than the population knew.
-
-    Precisions add, so the data's is the lesser where an interval is over 1 / √2 of the population's range.
-    `deviations` is how many standard deviations either way the intervals' confidence stands for.
-    """
-    notes = []
-    for name, (low, high) in intervals.items():
-        if low <= cost.bounds[name][0] or high >= cost.bounds[name][1]:
-            reason = "reaches the edge of the search range"
-        elif math.log(high / low) >= math.sqrt(2) * deviations * SPREADS[name]:
-            reason = "is not much narrower than the spread between people"
-        else:
-            continue
-        notes.append(f"The data do not pin {name} down: its interval, {low:.3g} to {high:.3g}, {reason}.")
-    return notes

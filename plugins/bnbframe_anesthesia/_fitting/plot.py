@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from bnbframe._shared import (
     verdict_label,
 )
 
-from .._recordings.recording import Recording, dose_rates
+from .._recordings.recording import UNIX_TIME, Recording, dose_rates
 from .._response.model import exposure
 from .._response.typical import typical_bis
 from .._types import Floats
@@ -27,48 +27,85 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PROPOFOL, _REMIFENTANIL = "#4a4a4a", "#2e8b57"
+_BOLUS_SECONDS = 120  # The highest rates that last no longer than this in all may run off the scale.
 
 
-def plot_fit(fit: Findings, recording: Recording, title: str | None) -> Figure:
-    """Draw BIS over time, the doses beneath it and the dose–response curve beside them."""
-    figure = new_figure(10, 4.6, pyplot=False)
-    layout = figure.add_gridspec(2, 2, width_ratios=[2.3, 1], height_ratios=[2.6, 1])
-    course = figure.add_subplot(layout[0, 0])
-    _draw_course(course, fit, recording)
-    _draw_doses(figure.add_subplot(layout[1, 0], sharex=course), fit, recording)
+class Band(NamedTuple):
+    """A forecast after its origin, with the level of its band and the value that persistence forecasts."""
+
+    confidence: float
+    persistence: float
+    time: Floats
+    mean: Floats
+    lower: Floats
+    upper: Floats
+
+
+def plot_fit(fit: Findings, recording: Recording, title: str | None, band: Band | None = None) -> Figure:
+    """Draw BIS over time, each drug's doses beneath it and the dose–response curve beside them."""
+    given = dose_rates(recording, fit.model.patient.weight)
+    drugs = [(given.propofol, "propofol", "mg", _PROPOFOL)]
+    drugs += [(given.remifentanil, "remifentanil", "µg", _REMIFENTANIL)] if given.remifentanil.any() else []
+    figure = new_figure(10, 4 + 0.9 * len(drugs), pyplot=False)
+    layout = figure.add_gridspec(
+        1 + len(drugs), 2, width_ratios=[2.3, 1], height_ratios=[3, *[1] * len(drugs)]
+    )
+    zero = recording.time[0] if recording.time[0] >= UNIX_TIME else 0.0
+    axes = course = figure.add_subplot(layout[0, 0])
+    _draw_course(course, fit, recording, band, zero)
+    for row, (rate, drug, mass, color) in enumerate(drugs, 1):
+        axes.tick_params(labelbottom=False)
+        axes = figure.add_subplot(layout[row, 0], sharex=course)
+        _draw_rate(axes, (given.time - zero) / 60, 60 * rate, mass, color)
+        axes.set_ylabel(f"{drug}\n({mass}/min)", color=color)
+    axes.set_xlabel("time (min)")
     _draw_response(figure.add_subplot(layout[0, 1], sharey=course), fit, recording)
-    _write_parameters(figure.add_subplot(layout[1, 1]), fit)
+    _write_parameters(figure.add_subplot(layout[1:, 1]), fit)
     return finish_figure(figure, title)
 
 
-def _draw_course(axes: Axes, fit: Findings, recording: Recording) -> None:
-    minutes = recording.time / 60
+def _draw_course(axes: Axes, fit: Findings, recording: Recording, band: Band | None, zero: float) -> None:
+    minutes, curve = (recording.time - zero) / 60, fit.predict(recording)
     draw_measured(axes, minutes, recording.bis)
-    axes.plot(minutes, fit.model.predict_population(recording), "--", color=REFERENCE, label="population")
-    draw_fitted(axes, minutes, fit.predict(recording))
-    if fit.until is not None and fit.until < recording.time[-1]:
-        axes.axvspan(fit.until / 60, minutes[-1], color="0.94", zorder=0)
+    if band is None:
+        axes.plot(minutes, fit.model.predict_population(recording), "--", color=REFERENCE, label="population")
+        draw_fitted(axes, minutes, curve)
+    else:
+        ahead, past = (band.time - zero) / 60, recording.time <= band.time[0]
+        draw_fitted(axes, minutes[past], curve[past], linewidth=1)
+        label = f"forecast, {100 * band.confidence:g} % band"
+        draw_fitted(axes, ahead, band.mean, band=(band.lower, band.upper), label=label)
+        axes.plot(ahead[[0, -1]], [band.persistence] * 2, ":", color=REFERENCE, label="persistence")
+    if fit.until is not None and (recording.bis[recording.time > fit.until] > 0).any():
+        axes.axvspan((fit.until - zero) / 60, minutes[-1], color="0.94", zorder=0)
         axes.text(0.99, 0.02, "held out", transform=axes.transAxes, ha="right", color="0.4", fontsize="small")
-    axes.set(ylabel="BIS", xlim=(minutes[0], minutes[-1]), ylim=(0, np.nanmax([*recording.bis, 100]) + 10))
-    axes.legend(loc="upper right", ncols=3, frameon=False, fontsize="small")
-    axes.tick_params(labelbottom=False)
+    axes.set(ylabel="BIS", xlim=(minutes[0], minutes[-1]), ylim=(0, np.nanmax([*recording.bis, 100]) + 12))
+    axes.legend(loc="upper right", ncols=4, frameon=False, fontsize="small", columnspacing=1)
 
 
-def _draw_doses(axes: Axes, fit: Findings, recording: Recording) -> None:
-    given = dose_rates(recording, fit.model.patient.weight)
-    axes.set_xlabel("time (min)")
-    _draw_rate(axes, given.time, given.propofol, "propofol\n(mg/min)", _PROPOFOL)
-    if given.remifentanil.any():
-        _draw_rate(axes.twinx(), given.time, given.remifentanil, "remifentanil\n(µg/min)", _REMIFENTANIL)
-
-
-def _draw_rate(axes: Axes, time: Floats, rate: Floats, label: str, color: str) -> None:
-    """A bolus is tens of times an infusion, so the scale turns logarithmic above 10."""
-    axes.step(time / 60, 60 * rate, where="post", color=color, linewidth=1.2)
-    axes.set_yscale("symlog", linthresh=10)
-    axes.set_ylim(0, max(120 * rate.max(), 10))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.set_ylabel(label, color=color)
+def _draw_rate(axes: Axes, minutes: Floats, rate: Floats, mass: str, color: str) -> None:
+    """A bolus is tens of times an infusion, so the scale suits the infusions and a bolus gets its amount."""
+    lengths = np.diff(minutes, append=minutes[-1])
+    order = np.argsort(-rate)
+    lasting = rate[order][np.cumsum(lengths[order]) > _BOLUS_SECONDS / 60]
+    top = 1.6 * (lasting.max(initial=0) or rate.max() / 10 or 1)
+    axes.fill_between(minutes, rate, step="post", color=color, alpha=0.15, linewidth=0)
+    axes.step(minutes, rate, where="post", color=color, linewidth=1.2)
+    axes.set_ylim(0, top)
+    edges = np.flatnonzero(np.diff(rate > top, prepend=False, append=False)).reshape(-1, 2)
+    amounts = [(rate[start:end] @ lengths[start:end], minutes[end - 1]) for start, end in edges]
+    labelled: list[float] = []
+    for amount, at in sorted(amounts, reverse=True):
+        if all(abs(at - other) > np.ptp(minutes) / 10 for other in labelled):
+            labelled.append(at)
+            axes.text(
+                at,
+                top,
+                f"  {amount:.{0 if amount >= 10 else 1}f} {mass}",
+                va="top",
+                color=color,
+                fontsize="small",
+            )
 
 
 def _draw_response(axes: Axes, fit: Findings, recording: Recording) -> None:
@@ -78,7 +115,8 @@ def _draw_response(axes: Axes, fit: Findings, recording: Recording) -> None:
     equivalent = exposed.effect_site(ke0) + ce50 * exposed.opioid
     ce = np.linspace(0, max(1.15 * equivalent.max(), 2 * ce50), 200)
     draw_measured(axes, equivalent, recording.bis)
-    axes.plot(ce, typical_bis(fit.model.patient, ce), "--", color=REFERENCE)
+    if fit.drift_spacing is None:
+        axes.plot(ce, typical_bis(fit.model.patient, ce), "--", color=REFERENCE)
     draw_fitted(axes, ce, e0 - emax + emax / (1 + (ce / ce50) ** gamma))
     label = "propofol equivalent" if exposed.opioid.any() else "effect-site propofol"
     axes.set(xlabel=f"{label} (mg/L)", xlim=(0, ce[-1]))
@@ -92,6 +130,6 @@ def _write_parameters(axes: Axes, fit: Findings) -> None:
     if fit.confidence is not None:
         lines.append(f"In brackets: {100 * fit.confidence:g} % intervals")
     lines.append(verdict_label(fit.certified))
-    axes.text(0, 1, "\n".join(lines), va="top", linespacing=1.4, fontsize="small")
-    axes.text(0, -0.4, "Research software, not a medical device", color="0.4", fontsize="x-small")
+    lines.append("Research software, not a medical device")
+    axes.text(0, 1, "\n".join(lines), va="top", linespacing=1.4, fontsize="small", in_layout=False)
     axes.set_axis_off()

@@ -1,16 +1,18 @@
 """A patient's fit in words and tables."""
 
+from collections.abc import Sequence
+
 from bnbframe._shared import format_interval, format_report, format_table
 
 from .._response.surface import UNITS
-from .findings import Findings
+from .findings import Findings, cost_of
 
 DISCLAIMER = "Research software, not a medical device."
 _PARTS = {"fitted": "fitted, up to", "held_out": "held out, after"}
 
 
-def report(fit: Findings, *, notes: bool = True) -> str:
-    sections = _setting(fit), _parameters(fit), _scores(fit), _certificate(fit)
+def report(fit: Findings, *, notes: bool = True, instead_of_scores: Sequence[str | None] = ()) -> str:
+    sections = _setting(fit), _parameters(fit), *(instead_of_scores or [_scores(fit)]), _certificate(fit)
     return format_report(*sections, notes=fit.notes if notes else (), footer=DISCLAIMER)
 
 
@@ -23,6 +25,8 @@ def _setting(fit: Findings) -> str:
         "Emax free" if fit.free_emax else "Emax = E0",
         "population prior" if fit.prior else "no prior",
     ]
+    if fit.drift_spacing is not None:
+        choices[-1:] = ["learnt prior", "drifting residual"]
     return (
         f"Patient: {sex}, {patient.age:g} years, {patient.height:g} cm, {patient.weight:g} kg\n"
         f"Model: {', '.join(choices)}"
@@ -31,10 +35,12 @@ def _setting(fit: Findings) -> str:
 
 def _parameters(fit: Findings) -> str:
     title = "" if fit.confidence is None else f"{100 * fit.confidence:g} % interval"
-    rows = [("parameter", "unit", "fitted", title, "population")]
+    weak, centre = fit.weakly_identified, cost_of(fit).centre(fit.model)
+    rows = [("parameter", "unit", "fitted", title, "population", "identified" if weak else "")]
     for name, value in fit.parameters.items():
         interval = format_interval(fit.intervals.get(name))
-        rows.append((name, UNITS[name], f"{value:.4g}", interval, f"{fit.model.typical[name]:.3g}"))
+        strength = "weakly" if name in weak else "well" if weak and interval else ""
+        rows.append((name, UNITS[name], f"{value:.4g}", interval, f"{centre[name]:.3g}", strength))
     return format_table(None, rows)
 
 

@@ -3,32 +3,37 @@
 import numpy as np
 
 from bnbframe import InputError
+from bnbframe._shared import option_name
 
-from .._recordings.recording import Recording, dose_rates, onset, pumps
+from .._recordings.recording import Recording, amount_given, dose_rates, held, onset, pumps
 from .._response.model import BisModel, exposure
 from .._types import Floats
 from .cost import Cost
 
 _FEWEST_SAMPLES = 10
 _LONG_GAP_SECONDS = 60
+_DOUBTFUL_SHARE = 0.05
 _STILL_AWAKE_SECONDS = 30  # This soon, even a large bolus has hardly moved BIS.
 _ASLEEP, _DROWSY = 60, 75  # BIS
 _PLAUSIBLE_PEAK = (0.3, 30)  # mg/L at the effect site
 
 
-def screen(model: BisModel, cost: Cost, recording: Recording) -> list[str]:
-    """Raise `InputError` if the recording cannot be fitted; otherwise return what deserves a warning."""
+def screen(model: BisModel, cost: Cost, recording: Recording, concern_until: float) -> list[str]:
+    """Raise `InputError` if the recording cannot be fitted; otherwise return what deserves a warning.
+
+    What happens after the last sample, and after the time `concern_until`, changes nothing and is not noted.
+    """
     given = dose_rates(recording, 1)
     start = onset(given.time, given.propofol)
     _require_propofol(start, cost, recording)
-    rows = cost.fitted(recording)
+    rows = cost.valid(recording)
     time, bis = recording.time[rows], recording.bis[rows]
     _require_samples(time, bis, start + model.delay, cost)
     notes = _awake_notes(time, bis, _awake_until(model, recording, time[0], start))
     notes += _dose_notes(model, recording, time)
     for drug, rate in pumps(recording).items():
-        notes += _pump_notes(drug, recording.time, rate)
-    return notes + [text for since, text in recording.notes if since < time[-1]]
+        notes += _pump_notes(drug, recording.time, rate, time[-1] - model.delay)
+    return notes + [text for since, text in recording.notes if since < max(time[-1], concern_until)]
 
 
 def gives_remifentanil(recording: Recording, cost: Cost) -> bool:
@@ -42,9 +47,9 @@ def _require_propofol(start: float, cost: Cost, recording: Recording) -> None:
         raise InputError("No drug was given: the propofol rate is zero or empty in every row.")
     if start >= cost.end:
         raise InputError(
-            f"No drug was given before until = {cost.end:.10g} s: propofol starts at {start:.10g} s. "
-            f"`until` is read on the recording's clock, which runs from {recording.time[0]:.10g} "
-            f"to {recording.time[-1]:.10g} s."
+            f"No drug was given before {cost.end:.10g} s: propofol starts at {start:.10g} s. "
+            f"{option_name('until')} is in seconds on the recording's clock, which runs from "
+            f"{recording.time[0]:.10g} to {recording.time[-1]:.10g} s."
         )
 
 
@@ -110,24 +115,34 @@ def _dose_notes(model: BisModel, recording: Recording, time: Floats) -> list[str
     return notes
 
 
-def _pump_notes(drug: str, time: Floats, rate: Floats) -> list[str]:
+def _pump_notes(drug: str, time: Floats, rate: Floats, end: float) -> list[str]:
+    """Warn of missing readings only if they leave a good part of the dose up to the time `end` in doubt."""
     read = np.flatnonzero(~np.isnan(rate))
     if len(read) == 0:
         return [f"The {drug} pump has no reading at all, so the fit assumes that none was given."]
-    usual = np.median(np.diff(np.unique(time)))
-    long = max(_LONG_GAP_SECONDS, 1.5 * usual)
+    stamps, rates, running = time[read], rate[read], held(rate, before=0)
+    if (np.diff(rates) != 0).all() and len(read) < len(time) / 2:
+        return []  # This is a log of the changes of rate, which is silent between them.
+    long = max(_LONG_GAP_SECONDS, 1.5 * np.median(np.diff(np.unique(time))))
+    tolerated = _DOUBTFUL_SHARE * float(amount_given(time, running, end))
     notes = []
-    if rate[read[0]] > 0 and time[read[0]] - time[0] > long:
+    if stamps[0] - time[0] > long and rates[0] * (min(stamps[0], end) - time[0]) > tolerated:
         notes.append(
-            f"The {drug} pump is already running at its first reading, at {time[read[0]]:.10g} s. "
+            f"The {drug} pump is already running at its first reading, at {stamps[0]:.10g} s. "
             "The fit assumes that none was given before."
         )
-    silences = np.diff(np.append(time[read], time[-1]))
-    if silences.max() > long:
-        count, longest = int((silences > long).sum()), silences.argmax()
+
+    # In a gap the pump may have changed at once to the rate that follows, or stopped if none follows.
+    ends = np.append(stamps[1:], time[-1])
+    amounts = amount_given(time, running, [ends, ends + _LONG_GAP_SECONDS])
+    following = np.append(np.diff(amounts, axis=0)[0, :-1] / _LONG_GAP_SECONDS, 0)
+    change = np.minimum(np.abs(following - rates), np.abs(np.append(rates[1:], 0) - rates))
+    doubts = np.where(ends - stamps > long, change * np.maximum(np.minimum(ends, end) - stamps, 0), 0)
+    if doubts.sum() > tolerated:
+        worst = doubts.argmax()
         notes.append(
-            f"The {drug} pump's readings have {count} {'gap' if count == 1 else 'gaps'} of over {long:g} s, "
-            f"in which the last rate is held. The longest is {silences[longest]:.0f} s, "
-            f"from {time[read[longest]]:.10g} s."
+            f"The {drug} pump has no reading for {ends[worst] - stamps[worst]:.0f} s from "
+            f"{stamps[worst]:.10g} s, so its last rate is held. Gaps leave over {100 * _DOUBTFUL_SHARE:g} % "
+            "of the dose in doubt."
         )
     return notes

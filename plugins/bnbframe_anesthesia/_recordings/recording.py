@@ -164,6 +164,11 @@ def pumps(recording: Recording) -> dict[str, Floats]:
     return {drug: rate for drug, rate in readings.items() if rate is not None}
 
 
+def with_notes(recording: Recording, texts: Iterable[str]) -> Recording:
+    """Return the recording with further notes, which matter to any fit of it."""
+    return attrs.evolve(recording, notes=[*((-math.inf, text) for text in texts), *recording.notes])
+
+
 def dose_rates(recording: Recording, weight: float) -> DoseRates:
     """Return the pumps' rates plus the separate doses, for a person of `weight` kg."""
     spans = [(dose.time, dose.time + max(dose.duration, _BOLUS_SECONDS)) for dose in recording.doses]
@@ -182,7 +187,8 @@ def dose_rates(recording: Recording, weight: float) -> DoseRates:
 def amount_given(time: Floats, rate: Floats, until: ArrayLike) -> Floats:
     """Return the integral of a held rate up to each time in `until`."""
     total = np.append(0.0, np.cumsum(rate[:-1] * np.diff(time)))
-    return np.asarray(np.interp(until, time, total) + rate[-1] * np.maximum(np.subtract(until, time[-1]), 0))
+    ends = np.asarray(until, dtype=float)
+    return np.asarray(np.interp(ends, time, total) + rate[-1] * np.maximum(ends - time[-1], 0))
 
 
 def on_clock(recording: Recording, seconds: float | None) -> float | None:

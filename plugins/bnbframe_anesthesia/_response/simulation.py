@@ -12,6 +12,8 @@ from .._kinetics.patient import Patient
 from .._kinetics.published import Eleveld, Minto
 from .._recordings.recording import DoseRates, Recording
 from .._types import Floats
+from .drift import draw_drift
+from .learnt import LEARNT_DELAY, LEARNT_SPREADS, learnt_parameters
 from .surface import BOUNDS, REMIFENTANIL_C50
 from .typical import NOISE, NOISE_MEMORY, SPREADS, typical_delay, typical_parameters
 
@@ -36,6 +38,7 @@ def simulate_case(
     noise: float = NOISE,
     remifentanil: bool = True,
     gaps: bool = True,
+    drift: bool = False,
 ) -> SimulatedCase:
     """Draw an adult from the prior of `fit_patient`, and record an anaesthetic under its default model.
 
@@ -55,6 +58,9 @@ def simulate_case(
         Whether it is given too.
     gaps : bool
         Whether 2 to 17 % of the BIS samples, and up to 26 % of the pumps' repeated readings, go missing.
+    drift : bool
+        Whether to follow `forecast_patient` instead: its prior, its delay, and its drifting residual, which
+        takes the place of `noise`.
 
     Examples
     --------
@@ -66,12 +72,13 @@ def simulate_case(
         raise InputError("A simulation needs 0 < period < its length, and a noise that is not negative.")
     person, dosing, monitor = np.random.default_rng(seed).spawn(3)
     patient = _draw_patient(person)
-    parameters = _draw_parameters(person, patient)
+    parameters = _draw_parameters(person, patient, learnt=drift)
     time = np.arange(0, 60 * minutes, period, dtype=float)
     given = _draw_doses(dosing, time, patient.weight, parameters["ce50"])
     if not remifentanil:
         given = given._replace(remifentanil=np.zeros(len(time)))
-    bis = _exact_bis(patient, parameters, given) + noise * _correlated_noise(monitor, len(time), period)
+    bis = _exact_bis(patient, parameters, given, LEARNT_DELAY if drift else typical_delay(patient))
+    bis += draw_drift(monitor, time) if drift else noise * _correlated_noise(monitor, len(time), period)
     rates = np.array([given.propofol, given.remifentanil])
     if gaps:
         bis[_outages(monitor, time, monitor.uniform(0.02, 0.17))] = np.nan
@@ -90,11 +97,15 @@ def _draw_patient(random: np.random.Generator) -> Patient:
     return Patient(age=int(random.integers(20, 81)), height=height, weight=weight, sex=sex)
 
 
-def _draw_parameters(random: np.random.Generator, patient: Patient) -> dict[str, float]:
-    e0 = random.uniform(85, 98)
-    typical = typical_parameters(patient, Eleveld().compartments(patient).ke0)
+def _draw_parameters(random: np.random.Generator, patient: Patient, *, learnt: bool) -> dict[str, float]:
+    if learnt:
+        typical, spreads = learnt_parameters(patient), LEARNT_SPREADS
+        e0 = random.normal(typical["e0"], spreads["e0"])
+    else:
+        typical, spreads = typical_parameters(patient, Eleveld().compartments(patient).ke0), SPREADS
+        e0 = random.uniform(85, 98)
     while True:
-        drawn = {name: typical[name] * random.lognormal(0, spread) for name, spread in SPREADS.items()}
+        drawn = {name: typical[name] * random.lognormal(0, spreads[name]) for name in BOUNDS}
         if all(low <= drawn[name] <= high for name, (low, high) in BOUNDS.items()):
             return drawn | {"e0": e0, "emax": e0}
 
@@ -115,8 +126,8 @@ def _draw_doses(random: np.random.Generator, time: Floats, weight: float, ce50: 
     )
 
 
-def _exact_bis(patient: Patient, parameters: dict[str, float], given: DoseRates) -> Floats:
-    at = given.time - typical_delay(patient)
+def _exact_bis(patient: Patient, parameters: dict[str, float], given: DoseRates, delay: float) -> Floats:
+    at = given.time - delay
     kinetics = Eleveld(opioids=bool(given.remifentanil.any())).compartments(patient)
     propofol = attrs.evolve(kinetics, ke0=parameters["ke0"]).effect_site(given.time, given.propofol, at=at)
     remifentanil = Minto().compartments(patient).effect_site(given.time, given.remifentanil, at=at)

@@ -14,6 +14,8 @@ UNITS = {"ke0": "1/min", "ce50": "mg/L", "gamma": "", "e0": "BIS", "emax": "BIS"
 REMIFENTANIL_C50 = 19.3
 """The remifentanil concentration of half the greatest effect, in ng/mL (Bouillon 2004)."""
 
+_STEP = 1e-5  # Central differences with this step are good to about ten digits.
+
 
 @final
 @attrs.frozen(kw_only=True, eq=False)
@@ -47,3 +49,11 @@ class Exposure:
             else:
                 log_potency = np.log(ce) - log_ce50
             return expit(-np.exp(log_gamma) * log_potency)
+
+    def bis_slopes(self, logarithms: Floats, e0: float) -> Floats:
+        """Return the derivatives of E0 × `remaining` by the three logarithms and by E0, as four columns."""
+        differences = [
+            self.remaining(*(logarithms + step)) - self.remaining(*(logarithms - step))
+            for step in _STEP * np.eye(len(logarithms))
+        ]
+        return np.column_stack([*(e0 / (2 * _STEP) * np.array(differences)), self.remaining(*logarithms)])

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -9,6 +10,7 @@ from anesthesia.reference import NAMES, ReferenceCost, rows
 from bnbframe import BnbWarning, InputError
 from bnbframe_anesthesia import (
     Compartments,
+    Dose,
     Patient,
     PatientFit,
     PopulationModel,
@@ -216,7 +218,7 @@ def test_what_cannot_be_fitted_is_named(recording, options, cause):
 @pytest.mark.parametrize(
     ("recording", "options", "news"),
     [
-        (blanked("propofol", 100, 120), {}, "propofol pump's readings have 1 gap.*210 s, from 990 s"),
+        (blanked("propofol", 90, 180), {}, "propofol pump has no reading for 900 s from 890 s"),
         (blanked("remifentanil", 0, 40), {}, "remifentanil pump is already running"),
         (blanked("bis", 0, 50), {}, "E0 is extrapolated"),
         (attrs.evolve(CLEAN.recording, propofol_unit="mg/min"), {}, "really in mg/min"),
@@ -254,6 +256,42 @@ def test_a_sound_recording_has_no_notes():
     assert fit_patient(CLEAN.recording, CLEAN.patient, prior=False).notes == ()
 
 
-def test_too_little_data_are_said_not_to_pin_a_parameter_down():
-    with pytest.warns(BnbWarning, match="do not pin gamma down"):
-        fit_patient(CASE.recording, CASE.patient, until=420)
+def test_weak_identification_is_in_the_table_and_is_no_warning():
+    fit = fit_patient(CASE.recording, CASE.patient, until=420)
+    assert "gamma" in fit.weakly_identified
+    assert re.search("gamma .* weakly", str(fit))
+    assert fit.notes == ()
+    assert "ce50" not in fit_patient(CLEAN.recording, CLEAN.patient, prior=False).weakly_identified
+
+
+def only_changes(rate):
+    return np.where(np.diff(rate, prepend=-1) != 0, rate, np.nan)
+
+
+@pytest.mark.parametrize(
+    ("recording", "until"),
+    [
+        (blanked("propofol", 120, 180), 1190),
+        (blanked("propofol", 90, 110), None),
+        (attrs.evolve(CLEAN.recording, propofol=only_changes(CLEAN.recording.propofol)), None),
+        (attrs.evolve(CLEAN.recording, notes=[(1500, "Sevoflurane is given.")]), 1200),
+    ],
+    ids=["after the fit", "with the same rate after it", "a log of changes", "a later note"],
+)
+def test_a_gap_that_does_not_change_the_fit_is_not_warned_of(recording, until):
+    assert quick(recording, until=until).notes == ()
+
+
+def test_until_counts_from_the_first_row_if_the_clock_is_unix_time():
+    unix = attrs.evolve(CASE.recording, time=CASE.recording.time + 1.7e9)
+    expected = quick(CASE.recording, until=900).parameters
+    for until in (900, 1.7e9 + 900):
+        assert quick(unix, until=until).parameters == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_bolus_by_hand_fits_as_the_same_amount_from_the_pump_does():
+    time, rate = CLEAN.recording.time, CLEAN.recording.propofol
+    fast = rate == rate.max()
+    dose = Dose(time[fast][0], 10 * rate[fast].sum(), "mg", duration=10 * fast.sum())
+    by_hand = attrs.evolve(CLEAN.recording, propofol=np.where(fast, 0, rate), doses=[dose])
+    assert quick(by_hand, prior=False).parameters == pytest.approx(CLEAN.parameters, rel=2e-3)

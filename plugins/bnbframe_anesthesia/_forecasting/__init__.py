@@ -1,0 +1,1 @@
+"""Forecasts of BIS, with their band."""
