@@ -8,6 +8,8 @@ from bnbframe.cli import Command, add_search_options, print_json, print_table, s
 
 from .._paper.cohort import COHORT
 from .._paper.table_two import HEADER, identify_member, table_row
+from .._study.files import certificate_paths
+from .flags import add_certificates_option
 
 _TITLE = "The 13 virtual patients: our fits, beside the true values and Table II of Di Credico et al.\n"
 
@@ -20,6 +22,7 @@ def _configure(parser: ArgumentParser) -> None:
         metavar="X",
         help="leave out rows with a sample this close to E0 (default: 0 up to order 2, then 1e-4)",
     )
+    add_certificates_option(parser)
     add_search_options(parser)
 
 
@@ -27,7 +30,12 @@ def _run(arguments: Namespace) -> int:
     if arguments.checkpoint is not None:
         raise InputError("A checkpoint holds one search, and the cohort runs one per patient.")
     orders = (2, 3) if arguments.order is None else (arguments.order,)
-    tasks = [(member, order) for member in COHORT for order in orders]
+    pairs = [(member, order) for member in COHORT for order in orders]
+    names = [f"patient{member.number:02}_order{order}" for member, order in pairs]
+    paths = (
+        certificate_paths(arguments.certificates, names) if arguments.certificates else [None] * len(pairs)
+    )
+    tasks = [(*pair, path) for pair, path in zip(pairs, paths, strict=True)]
     fits = []
     with search_options(arguments) as search:
         executor, search["progress"] = search.pop("executor", None), False

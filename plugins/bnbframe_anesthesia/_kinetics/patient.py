@@ -1,10 +1,12 @@
 """The covariates of one person."""
 
+import re
+import warnings
 from typing import final
 
 import attrs
 
-from bnbframe import InputError
+from bnbframe import BnbWarning, InputError
 
 _SEXES = {"f": "f", "female": "f", "woman": "f", "m": "m", "male": "m", "man": "m"}
 
@@ -16,11 +18,27 @@ def _sex(text: str) -> str:
     return sex
 
 
-def _number(value: float) -> float:
+def _number(value: float | str) -> float:
     try:
         return float(value)
     except (TypeError, ValueError):
         raise InputError(f"Age, height and weight must be numbers, not {value!r}.") from None
+
+
+def stated_age(text: str) -> tuple[float, list[str]]:
+    """Return the years in a text, and a note if it is a limit like ">89", which hides a rare age."""
+    limit = re.fullmatch(r"\s*(>=?|≥)\s*(\d+)\s*", text)
+    if limit is None:
+        return _number(text), []
+    years = int(limit[2]) + (limit[1] == ">")
+    return years, [f"The age is given as {text.strip()}, and was taken to be {years}."]
+
+
+def _age(value: float | str) -> float:
+    years, notes = stated_age(value) if isinstance(value, str) else (value, [])
+    for note in notes:
+        warnings.warn(note, BnbWarning, stacklevel=3)
+    return _number(years)
 
 
 @final
@@ -31,7 +49,7 @@ class Patient:
     Parameters
     ----------
     age : float
-        Years.
+        Years. A limit like ``">89"`` counts as 90, with a warning.
     height : float
         Centimetres.
     weight : float
@@ -45,7 +63,7 @@ class Patient:
     Patient(age=57.0, height=168.0, weight=71.0, sex='m')
     """
 
-    age: float = attrs.field(converter=_number)
+    age: float = attrs.field(converter=_age)
     height: float = attrs.field(converter=_number)
     weight: float = attrs.field(converter=_number)
     sex: str = attrs.field(converter=_sex)

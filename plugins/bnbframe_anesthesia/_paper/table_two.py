@@ -1,6 +1,7 @@
 """Table II of Di Credico et al.: the virtual cohort identified from its induction."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from bnbframe import SearchOptions
@@ -48,16 +49,17 @@ HEADER = (
 
 
 def identify_member(
-    task: tuple[VirtualPatient, int], resolution: float | None, search: SearchOptions
+    task: tuple[VirtualPatient, int, Path | None], resolution: float | None, search: SearchOptions
 ) -> dict[str, Any]:
     """Fit one patient at one order, and set the true and the published figures beside the fit's."""
-    member, order = task
+    member, order, certificate = task
     if resolution is None:  # samples within rounding of E0 spoil only the higher orders
         hill = Hill(resolution=0) if order <= 2 else Hill()
     else:
         hill = Hill(resolution=resolution)
+    options: SearchOptions = {**search, "certificate": certificate}
     with quietly():
-        fit = identify(*member.induction(), hill, order=order, **search)
+        fit = identify(*member.induction(), hill, order=order, **options)
     true = {"gamma": member.gamma, "emax": member.emax}
     published = None
     if order in _PUBLISHED:

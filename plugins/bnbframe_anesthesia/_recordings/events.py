@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import final
+from functools import cached_property
+from typing import NamedTuple, final
 
 import attrs
 import numpy as np
@@ -28,12 +29,19 @@ _ITEMS |= {name: (name,) for name in ("rate", "evid", "mdv", "addl", "ii", "ss")
 _MOST_DOSES = 100_000
 
 
+class _Kinds(NamedTuple):
+    """A column of codes: its name, its code in each row, and the codes in the rows that it tells apart."""
+
+    name: str
+    codes: np.ndarray
+    distinct: list[str]
+
+
 def is_event_table(table: Table) -> bool:
     names = {column.name.casefold() for column in table.columns}
-    return ("amt" in names and bool(names & {"dv", "evid", "mdv", "id", "bis"})) or {
-        "amount",
-        "evid",
-    } <= names
+    if "amt" in names:
+        return bool(names & {"dv", "evid", "mdv", "id", "bis"})
+    return {"amount", "evid"} <= names
 
 
 def same_code(text: str) -> str:
@@ -65,6 +73,11 @@ class EventTable:
         self._left_out = {drug for drug in drugs if chosen.get(drug, "") is None}
         self._clock = time_column(table, chosen) or table.column("time")
         self._time_unit = time_unit
+        if not (time_unit or self._clock.unit or self._clock.first_stamp()):
+            raise InputError(
+                f"{table.path} is a NONMEM event table, whose columns state no units, and none is guessed. "
+                "Give those of TIME and RATE, as in --time-unit min --propofol-unit mg/min; AMT is then mg."
+            )
         self._time = seconds_of(self._clock, time_unit)
         name = chosen.get("bis")
         self._dv = table.column(*([name] if name else ["bis", "dv"]), flag="--column bis=NAME")
@@ -155,15 +168,26 @@ class EventTable:
         is_observation = ((event == _OBSERVATION) & ~(missing > 0)) | (unstated & (missing == 0))
         return is_dose & (amount > 0), is_observation
 
-    def _telling_column(self, names: tuple[str, ...], rows: np.ndarray) -> tuple[str, np.ndarray]:
-        """Return the name and the codes of the column that tells the kinds of these rows apart."""
-        present = [(name, self._codes_in(name)[rows]) for name in names if self._table.find(name)]
-        varied = [each for each in present if len(set(each[1].tolist())) > 1]
-        return (varied or present or [("", np.full(len(rows), ""))])[0]
+    @cached_property
+    def _dose_kinds(self) -> "_Kinds":
+        return self._kinds(_DOSE_KINDS, self._item("amt") > 0)
+
+    @cached_property
+    def _observation_kinds(self) -> "_Kinds":
+        return self._kinds(
+            _OBSERVATION_KINDS, ~(self._item("amt") + self._item("evid") + self._item("mdv") > 0)
+        )
+
+    def _kinds(self, names: tuple[str, ...], rows: np.ndarray) -> "_Kinds":
+        """Find the column that tells these rows apart. All subjects count, so that a code means one thing."""
+        columns = {name: self._codes_in(name) for name in names if self._table.find(name)}
+        present = [_Kinds(name, codes, sorted(set(codes[rows].tolist()))) for name, codes in columns.items()]
+        varied = [each for each in present if len(each.distinct) > 1]
+        return (varied or present or [_Kinds("", np.full(len(rows), ""), [""])])[0]
 
     def _is_bis(self, rows: np.ndarray) -> np.ndarray:
-        name, codes = self._telling_column(_OBSERVATION_KINDS, rows)
-        kinds = sorted(set(codes.tolist()))
+        name, codes, kinds = self._observation_kinds
+        codes = codes[rows]
         if "bis" in self._codes and name:
             return np.asarray(codes == self._codes["bis"])
         if len(kinds) <= 1 or self._dv.name.casefold() == "bis":
@@ -176,14 +200,13 @@ class EventTable:
         return np.asarray(codes == "bis")
 
     def _doses(self, rows: np.ndarray, notes: list[Note]) -> list[Dose]:
-        name, codes = self._telling_column(_DOSE_KINDS, rows)
+        name, codes, every = self._dose_kinds
+        codes = codes[rows]
         kinds = sorted(set(codes.tolist()))
-        drugs = {kind: drug_in(kind) for kind in kinds}
+        drugs = {kind: drug_in(kind) for kind in every}
         stated = {code: role for role, code in self._codes.items() if role in self._drugs and name}
-        if not stated and not any(drugs.values()) and not any(map(other_anaesthetic_in, kinds)):
-            # Which code is propofol must not depend on the subject, so all the table's doses count.
-            name, every = self._telling_column(_DOSE_KINDS, np.flatnonzero(self._item("amt") > 0))
-            if len(every := sorted(set(every.tolist()))) > 1:
+        if not stated and not any(drugs.values()) and not any(map(other_anaesthetic_in, every)):
+            if len(every) > 1:
                 raise InputError(
                     f"{self._table.path} has doses with {name.upper()} {' and '.join(every)}. Say which drug "
                     f"each is, as in --code propofol={every[0]} --code remifentanil={every[1]}."

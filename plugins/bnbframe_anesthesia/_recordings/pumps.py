@@ -88,7 +88,7 @@ def read_pumps(
     read = ~np.isnan(scaled)
     total = np.zeros(len(time))
     for number, rate in enumerate(scaled):
-        others_read = np.delete(read, number, axis=0).any(axis=0)
+        others_read = np.delete(read, number, axis=0).sum(axis=0) > 0
         total += held(_stopped_when_replaced(time, rate, others_read, len(strengths) > 1), before=0)
     return np.where(read.any(axis=0), total, np.nan), units[0]
 

@@ -89,17 +89,16 @@ def read_recording(
         first file's, where stamps become seconds since the first row.
     """
     reading = Reading(
-        columns=dict(columns or {}),
-        drugs={
-            "propofol": DrugOptions("propofol", propofol_unit, propofol_amount_unit, propofol_concentration),
-            "remifentanil": DrugOptions(
-                "remifentanil", remifentanil_unit, remifentanil_amount_unit, remifentanil_concentration
-            ),
-        },
+        columns=columns,
+        propofol_unit=propofol_unit,
+        remifentanil_unit=remifentanil_unit,
+        propofol_amount_unit=propofol_amount_unit,
+        remifentanil_amount_unit=remifentanil_amount_unit,
+        propofol_concentration=propofol_concentration,
+        remifentanil_concentration=remifentanil_concentration,
         time_unit=time_unit,
-        period=period,
         min_sqi=min_sqi,
-        codes=dict(codes or {}),
+        codes=codes,
     )
     paths = [os.fspath(each) for each in ([path] if isinstance(path, str | os.PathLike) else path)]
     if not paths:
@@ -122,17 +121,33 @@ def read_recording(
     return _recording(sources, starts or {}, reading)
 
 
+def _mapping(given: Mapping[str, Any] | None) -> dict[str, Any]:
+    return dict(given or {})
+
+
 @final
 @attrs.frozen(kw_only=True)
 class Reading:
     """What the user said about the files; see `read_recording`."""
 
-    columns: dict[str, str | None]
-    drugs: dict[str, DrugOptions]
-    time_unit: str | None
-    period: float | None
-    min_sqi: float
-    codes: dict[str, str | int]
+    columns: dict[str, str | None] = attrs.field(default=None, converter=_mapping)
+    propofol_unit: str | None = None
+    remifentanil_unit: str | None = None
+    propofol_amount_unit: str | None = None
+    remifentanil_amount_unit: str | None = None
+    propofol_concentration: float | None = None
+    remifentanil_concentration: float | None = None
+    time_unit: str | None = None
+    min_sqi: float = 50
+    codes: dict[str, str | int] = attrs.field(default=None, converter=_mapping)
+
+    @property
+    def drugs(self) -> dict[str, DrugOptions]:
+        fields = ("unit", "amount_unit", "concentration")
+        return {
+            drug: DrugOptions(drug, *(getattr(self, f"{drug}_{each}") for each in fields))
+            for drug in MASS_UNITS
+        }
 
     def __attrs_post_init__(self) -> None:
         if not 0 <= self.min_sqi <= 100:
@@ -169,16 +184,22 @@ def _recording(sources: Sequence[Source], starts: Mapping[str, float], reading: 
     monitor, bis = _bis(chart, reading)
     notes: list[Note] = []
     doses: list[Dose] = []
+    faults = []
     fields: dict[str, Any] = {"propofol": np.zeros(len(chart.time))}
     for drug, options in reading.drugs.items():
-        pumps, boluses = find_doses(chart, drug, chosen, notes)
-        if drug == "propofol" and not (pumps or boluses):
-            raise _absent(chart, "propofol", ", or give the pump's file too")
-        if pumps:
-            fields[drug], unit = read_pumps(chart.time, pumps, options, notes)
-            fields[f"{drug}_unit"] = str(unit)
-        for column in boluses:
-            doses += read_boluses(chart.time, column, pumps[0].strength if len(pumps) == 1 else None, options)
+        try:
+            pumps, boluses = find_doses(chart, drug, chosen, notes)
+            if drug == "propofol" and not (pumps or boluses):
+                raise _absent(chart, "propofol", ", or give the pump's file too")
+            if pumps:
+                fields[drug], unit = read_pumps(chart.time, pumps, options, notes)
+                fields[f"{drug}_unit"] = str(unit)
+            strength = pumps[0].strength if len(pumps) == 1 else None
+            doses += [dose for each in boluses for dose in read_boluses(chart.time, each, strength, options)]
+        except InputError as error:  # One message names the flags that both drugs need.
+            faults.append(str(error))
+    if faults:
+        raise InputError(" ".join(faults))
     claimed = [
         monitor,
         *(chart.named(name, role) for role, name in chosen.items() if name and role != "time"),

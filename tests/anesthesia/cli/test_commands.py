@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -7,7 +8,9 @@ from unittest.mock import Mock
 import openpyxl
 import pytest
 
-from bnbframe_anesthesia import Patient, PatientFit, fit_patient, fit_study, read_recording
+from bnbframe import BnbWarning
+from bnbframe.tables import read_table
+from bnbframe_anesthesia import Patient, PatientFit, fit_patient, fit_study, forecast_patient, read_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnbframe.BnbWarning")
 
@@ -47,6 +50,38 @@ def test_a_stopped_search_still_gives_its_best_fit(run_cli):
     assert fit["bound"] < fit["value"]
 
 
+@pytest.mark.parametrize("flags", [(), ("--forecast",)])
+@pytest.mark.parametrize("nodes", [2, 100])
+def test_messages_speak_of_ke0_and_of_flags(run_cli, flags, nodes):
+    done = run_cli("patient", CASE1, *WOMAN, "--until", 900, "--max-nodes", nodes, *flags)
+    assert "--max-nodes" in done.out
+    assert not re.search("log_|bounder", done.out + done.err, re.IGNORECASE)
+
+
+def test_a_forecast_is_printed_drawn_and_written(run_cli, tmp_path):
+    files = ("--save-forecast", tmp_path / "ahead.csv", "--plot", tmp_path / "ahead.svg")
+    done = run_cli("patient", CASE1, *WOMAN, "--forecast", "--until", 1800, *files)
+    expected = forecast_patient(read_recording(CASE1), Patient(42, 151, 59, "f"), until=1800)
+    assert done.status == 0
+    assert f"has an RMSE of {expected.score.persistence_rmse:.2f}" in done.out
+    assert done.out.count("not a medical device") == 1
+    assert read_table(tmp_path / "ahead.csv").column("upper").numbers() == pytest.approx(expected.upper)
+    assert "forecast, 95 % band" in (tmp_path / "ahead.svg").read_text(encoding="utf-8")
+
+
+def test_with_nothing_to_come_half_an_hour_is_forecast(run_cli):
+    forecast = json.loads(run_cli("patient", CASE1, *WOMAN, "--forecast", "--json").out)["forecast"]
+    assert forecast["time"][-1] == forecast["origin"] + 1800
+    assert forecast["score"] is None
+
+
+def test_an_age_over_89_is_fitted_with_a_note(run_cli):
+    done = run_cli("patient", CASE1, *WOMAN, "--age", ">89", "--no-intervals", "--json")
+    fit = json.loads(done.out)
+    assert (done.status, fit["model"]["patient"]["age"]) == (0, 90)
+    assert ">89" in fit["notes"][0]
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -55,6 +90,11 @@ def test_a_stopped_search_still_gives_its_best_fit(run_cli):
         (("--plot", "fit.doc"), ".png"),
         (("--plot", "fit.png", "--save", "fit.png"), "of their own"),
         (("--bounds", "gamma"), "NAME=LOW:HIGH"),
+        (("--until", 5), "--until is in seconds"),
+        (("--horizon", 600), "give --forecast too"),
+        (("--forecast", "--no-prior"), "leave out --no-prior"),
+        (("--forecast", "--horizon", -1), "--horizon must be"),
+        (("--forecast", "--save-forecast", "case.csv"), "is an input"),
     ],
 )
 def test_bad_input_ends_with_status_two(run_cli, tmp_path, monkeypatch, flags, cause):
@@ -143,18 +183,21 @@ def test_an_interrupt_during_the_intervals_keeps_the_fit_and_ends_the_study(stud
     monkeypatch.setattr(
         "bnbframe_anesthesia._fitting.confidence.intervals", Mock(side_effect=KeyboardInterrupt)
     )
-    first, *rest = fit_study(*study)
+    with pytest.warns(BnbWarning, match="interrupted after 1 of its 6"):
+        [first] = fit_study(*study)
     assert (first.fit.certified, first.fit.intervals, first.fit.confidence) == (True, {}, None)
-    assert {case.error for case in rest} == {"Not fitted: the study was interrupted."}
 
 
-def test_an_interrupted_study_keeps_what_is_done(study, monkeypatch):
-    def read_or_interrupt(path):
-        if path.stem == "broken":
+def test_an_interrupted_study_keeps_what_is_done_and_blames_no_case(run_cli, study, monkeypatch, tmp_path):
+    def read_or_interrupt(paths, **options):
+        if paths[0].stem == "broken":
             raise KeyboardInterrupt
-        return read_recording(path)
+        return read_recording(paths, **options)
 
     monkeypatch.setattr("bnbframe_anesthesia._study.study.read_recording", read_or_interrupt)
-    first, *rest = fit_study(*study, confidence=None)
-    assert first.fit.certified
-    assert [case.error for case in rest] == ["Not fitted: the study was interrupted."] * 5
+    done = run_cli("study", *study, "--no-intervals", "--json", "--save", tmp_path / "results.csv")
+    statuses = ["optimal", *["not_reached"] * 5]
+    assert done.status == 1
+    assert [case["status"] for case in json.loads(done.out)] == statuses
+    assert read_table(tmp_path / "results.csv", header_line=1).column("status").texts() == statuses
+    assert done.err.count("interrupted") == 1
