@@ -3,13 +3,16 @@
 import gc
 import hashlib
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from .shortcuts import ignore_constants, load_without_imports, pipelines
+from .simd.packing import Packed, pack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +24,9 @@ _OPTIONS: dict[str, Any] = {
     "no_rewrites": True,
     "no_cfunc_wrapper": True,
 }
+_KERNEL_PIPELINE, _INNER_PIPELINE = pipelines()
+_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": _INNER_PIPELINE}
+_KERNEL_OPTIONS = _OPTIONS | {"nogil": True, "pipeline_class": _KERNEL_PIPELINE}
 
 
 def _digest_of_sources() -> str:
@@ -32,12 +38,24 @@ def _digest_of_sources() -> str:
 _DIGEST = _digest_of_sources()
 
 
+@contextmanager
+def _compiler_enabled() -> Iterator[None]:
+    """Override NUMBA_DISABLE_JIT, which stays in force for all other code.
+
+    The kernels are written in vector instructions, so Python cannot run them.
+    """
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled
+
+
+@_compiler_enabled()
 def inner(function: Function, **options: bool) -> Function:
     """Compile a function that only kernels call."""
-    compiled: Any = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
-    # Numba would compile it afresh for each constant argument.
-    resolve = compiled.get_call_template
-    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(numba.types.unliteral, kinds)), named)
+    compiled = numba.njit(**_INNER_OPTIONS, **options)(function)
+    ignore_constants(compiled)
     return cast(Function, compiled)
 
 
@@ -46,25 +64,32 @@ def inline(function: Function) -> Function:
     return inner(function, forceinline=True)
 
 
+@_compiler_enabled()
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk if any folder for that can be written."""
     # Numba sees changes to a kernel's own file alone, so the name of its cache covers the others.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_KERNEL_OPTIONS)(function)
     except RuntimeError:
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    # Before it looks in its cache, numba imports all that it can compile. That doubles the time of a short
-    # command, and these kernels call none of it.
-    cache = getattr(compiled, "_cache", None)
-    if cache is not None and hasattr(cache, "_load_overload"):
-        cache.load_overload = cache._load_overload
+        compiled = numba.njit(**_KERNEL_OPTIONS)(function)
+    load_without_imports(compiled)
     return cast(Function, compiled)
 
 
-def bind(function: Callable[..., Any], *arguments: object) -> Callable[[], Any]:
-    """Return a call of a kernel with fixed arguments, which does not look up their types each time."""
-    return partial(cast(Any, function).compile(tuple(map(numba.typeof, arguments))), *arguments)
+def bind(function: Callable[..., Any], *fixed: object, later: Sequence[object] = ()) -> Callable[..., Any]:
+    """Return a kernel with its first arguments `fixed`. Calling it looks up no types, and so is quick.
+
+    The kernel must `unpack` each fixed tuple. Its other arguments must have the types of those in `later`.
+    """
+    fixed = tuple(pack(each) if isinstance(each, tuple) else each for each in fixed)
+    kinds = (each.numba_type if isinstance(each, Packed) else numba.typeof(each) for each in (*fixed, *later))
+    return partial(_machine_code(function, *kinds), *fixed)
+
+
+@cache
+def _machine_code(function: Any, *kinds: Any) -> Any:
+    return function.compile(kinds)
 
 
 class _Watcher(numba.core.event.Listener):  # type: ignore[misc]
@@ -72,20 +97,25 @@ class _Watcher(numba.core.event.Listener):  # type: ignore[misc]
 
     def __init__(self) -> None:
         self.at_first: Callable[[], object] | None = None
-        self._started = self._collecting = False
+        self._started = False
+        self._restore = ExitStack()
 
     def on_start(self, event: Any) -> None:
-        if _DIGEST in event.data["dispatcher"].py_func.__qualname__:
-            if not self._started:
-                print("Compiling bnbframe's kernels. Later runs load them from a cache.", file=sys.stderr)
-                if self.at_first:
-                    self.at_first()
-            self._started, self._collecting = True, gc.isenabled()
+        if _DIGEST not in event.data["dispatcher"].py_func.__qualname__:
+            return
+        if not self._started:
+            print("Compiling bnbframe's kernels. Later runs load them from a cache.", file=sys.stderr)
+            if self.at_first:
+                self.at_first()
+        self._started = True
+        self._restore.enter_context(_compiler_enabled())  # Numba compiles parts of itself on the way.
+        if gc.isenabled():
             gc.disable()
+            self._restore.callback(gc.enable)
 
     def on_end(self, event: Any) -> None:
-        if self._collecting and _DIGEST in event.data["dispatcher"].py_func.__qualname__:
-            gc.enable()
+        if _DIGEST in event.data["dispatcher"].py_func.__qualname__:
+            self._restore.close()
 
 
 _watcher = _Watcher()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._kernels.dynamics.tables import MAX_ORDER, WINDOW, Recurrence, Response, Scratch, Track
-from .._kernels.layout import CENTER, LANES, Floats, Integers, Op
+from .._kernels.layout import CENTER, LANES, Floats, Integers, Op, Step
 from . import plans as _plans
 from .program import Call, Slot, blocks
 
@@ -15,14 +15,26 @@ Action = Callable[[], None]
 class Dynamics:
     """Turns calls into actions on one memory. They must run in the order in which they were prepared."""
 
-    def __init__(self, memory: Floats, degree: int, at_point: bool) -> None:
-        self._memory, self._degree, self._at_point = memory, degree, at_point
+    def __init__(self, memory: Floats, degree: int, spares: tuple[int, ...], at_point: bool) -> None:
+        self._memory, self._degree, self._spares, self._at_point = memory, degree, spares, at_point
         self._responses: dict[object, Response] = {}
 
     def prepare(self, call: Call) -> list[Action]:
         if call.entry.op is Op.FILTER:
             return self._filter(call)
+        if call.entry.op is Op.LAG:
+            return [self._lag(call)]
         return [self._delay(call) if call.entry.op is Op.DELAY else self._delay_remainder(call)]
+
+    def _lag(self, call: Call) -> Action:
+        from .._kernels.dynamics.lag import run_lag
+        from .._kernels.jit import bind
+
+        (out,), pole = call.results, call.arguments[0]
+        plan = _plans.as_array(_plans.composition(pole.terms, self._degree, self._spares)[1])
+        places = (number for slot in (out, *call.arguments) for number in (slot.start, slot.stride))
+        step = Step(Op.LAG, 1, out.length, 1, 0, len(out.terms), 0, *places)
+        return bind(run_lag, (self._memory, plan, step), self._at_point)
 
     def _filter(self, call: Call) -> list[Action]:
         from .._kernels.dynamics.filters import run_filter
@@ -40,17 +52,9 @@ class Dynamics:
             # The response is worked out in the first block of each state, which is not yet in use.
             first_blocks = [slot._replace(stride=0, terms=terms) for slot in states]
             runs.insert(0, (self._recurrence([], coefficients, first_blocks), True))
+        response = self._responses[key]
         return [
-            bind(
-                run_filter,
-                self._memory,
-                tables,
-                scratch,
-                self._responses[key],
-                length,
-                is_impulse,
-                self._at_point,
-            )
+            bind(run_filter, (self._memory, tables, scratch, response), length, is_impulse, self._at_point)
             for tables, is_impulse in runs
         ]
 
@@ -86,17 +90,8 @@ class Dynamics:
         signal, delay = call.arguments
         term_rows = np.array(_plans.pairing(signal.terms, delay.terms)[1][1:], np.int64).reshape(-1, 2)
         track = Track(*np.zeros((len(Track._fields), 2 * signal.length + LANES)))
-        arrays = _table([*call.results, signal, delay])
-        return bind(
-            run_delay,
-            self._memory,
-            arrays,
-            term_rows,
-            track,
-            signal.length,
-            call.reads_variable,
-            self._at_point,
-        )
+        arrays = self._memory, _table([*call.results, signal, delay]), term_rows, track
+        return bind(run_delay, arrays, signal.length, call.reads_variable, self._at_point)
 
     def _delay_remainder(self, call: Call) -> Action:
         from .._kernels.dynamics.delay import run_delay_remainder

@@ -1,7 +1,6 @@
 """Computes the Taylor models of a tape."""
 
 import math
-from functools import partial
 from itertools import groupby
 from typing import cast
 
@@ -40,7 +39,7 @@ class Machine:
         program = Program(tape, variables, degree)
         self.outputs = [program.slots[place] for place in tape.outputs]
         self.memory = aligned_zeros(program.end + LANES)
-        self._degree, self._at_point = degree, at_point
+        self._degree, self._spares, self._at_point = degree, program.spares, at_point
         self._lower, self._upper = np.zeros((2, variables))
         self._plans = np.concatenate([np.zeros(0, np.int64), *program.plans])
         self._actions = self._prepare(program.steps[True])
@@ -60,17 +59,16 @@ class Machine:
 
     def _prepare(self, steps: list[Step | Call]) -> list[Action]:
         """Return the calls of kernels that carry out `steps`."""
+        from .._kernels.jit import bind
         from .._kernels.taylor.interpreter import run
 
-        dynamics, actions = Dynamics(self.memory, self._degree, self._at_point), []
+        dynamics, actions = Dynamics(self.memory, self._degree, self._spares, self._at_point), []
         for is_call, stretch in groupby(steps, lambda step: isinstance(step, Call)):
             if is_call:
                 actions += [action for call in stretch for action in dynamics.prepare(cast(Call, call))]
             else:
-                table = np.array(list(stretch), dtype=STEP)
-                actions.append(
-                    partial(run, self.memory, table, self._plans, self._lower, self._upper, self._at_point)
-                )
+                arrays = self.memory, self._plans, self._lower, self._upper
+                actions.append(bind(run, arrays, np.array(list(stretch), dtype=STEP), self._at_point))
         return actions
 
     def read(self, slot: Slot, row: int) -> Floats:

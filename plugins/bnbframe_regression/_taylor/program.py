@@ -17,7 +17,6 @@ from . import plans as _plans
 from .plans import Plan, Terms
 
 _DATA = (Op.CONSTANT, Op.UNKNOWN)
-_CALLED = (Op.FILTER, Op.DELAY, Op.DELAY_REMAINDER)
 
 
 class Slot(NamedTuple):
@@ -92,7 +91,7 @@ class Program:
     def __init__(self, tape: Tape, variables: int, degree: int) -> None:
         self._variables, self._degree = variables, degree
         block = TERMS + math.comb(variables + degree, degree) * LANES
-        self._spares = tuple(range(SCRATCH, SCRATCH + 3 * block, block))
+        self.spares = tuple(range(SCRATCH, SCRATCH + 3 * block, block))
         self.end = SCRATCH + 3 * block
         self.slots: dict[int, Slot] = {}
         self.steps: dict[bool, list[Step | Call]] = {False: [], True: []}
@@ -125,7 +124,7 @@ class Program:
         out = self._allocate(entry, terms, is_whole, room)
         if entry.op is Op.GATHER:
             self._add_gather(entry, out, arguments)
-        elif entry.op in _CALLED:
+        elif entry.op.is_dynamic:
             self._add_call(entry, [out], arguments)
         elif entry.op not in _DATA:
             reads = arguments[0].length if arguments else 0
@@ -175,7 +174,7 @@ class Program:
         if entry.op is Op.MULTIPLY:
             return _plans.multiplication(terms[0], terms[1], self._degree)
         if entry.op.is_function or entry.op is Op.LAG:
-            return _plans.composition(terms[0], self._degree, self._spares)
+            return _plans.composition(terms[0], self._degree, self.spares)
         return _plans.pairing(terms[0], terms[1]) if entry.op.is_elementwise else (_plans.union(*terms), ())
 
     def _add_gather(self, entry: Entry, out: Slot, sources: list[Slot]) -> None:

@@ -19,6 +19,7 @@ from ..jit import inline, inner, kernel
 from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
 from ..simd.dense import view
 from ..simd.lanes import Lanes, Mask, fma, isnan, lane_numbers, load, maximum, minimum, spread, store, where
+from ..simd.packing import unpack
 from ..simd.rounding import LOOSE, TINY, UNIT
 from ..taylor.settling import settle, write
 from .tables import COUNT, START, STRIDE, Track
@@ -82,16 +83,10 @@ def _band(
 
 @kernel
 def run_delay(
-    doubles: Floats,
-    arrays: Integers,
-    term_rows: Integers,
-    room: Track,
-    length: int,
-    is_open: bool,
-    at_point: bool,
+    arrays: tuple[Floats, Integers, Integers, Track], length: int, is_open: bool, at_point: bool
 ) -> None:
-    """`arrays` is a table of the result, the signal and d. `term_rows` gives terms' rows in the last two."""
-    memory, table, rows, track = view(doubles), view(arrays), view(term_rows), view(room)
+    """The table lists the result, the signal and d. `rows` gives each term's row in the last two."""
+    memory, table, rows, track = unpack(arrays)
     result, signal, delay = table[0], table[1], table[2, START]
     least, most = _shifts(memory, delay, is_open)
     follows_chord = most <= length  # Longer shifts all give 0, so only one of them is tried.

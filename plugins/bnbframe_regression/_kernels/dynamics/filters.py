@@ -12,6 +12,7 @@ from ..jit import inline, kernel
 from ..layout import LANES, LOW, REMAINDER, TERMS, Floats, Integers
 from ..simd.dense import view
 from ..simd.lanes import Lanes, fma, isnan, lane_numbers, largest, load, spread, total, where
+from ..simd.packing import unpack
 from ..taylor.settling import settle, write
 from .recurrence import advance, largest_coefficient, rounding_defect, start
 from .response import error_in_block, record, validate
@@ -36,16 +37,10 @@ def _note_defects(scratch: Scratch, order: int, defect: Lanes, heeded: Lanes) ->
 
 @kernel
 def run_filter(
-    doubles: Floats,
-    tables: Recurrence,
-    room: Scratch,
-    bounds: Response,
-    length: int,
-    is_impulse: bool,
-    at_point: bool,
+    arrays: tuple[Floats, Recurrence, Scratch, Response], length: int, is_impulse: bool, at_point: bool
 ) -> None:
-    """Write the models of the states. With `is_impulse`, write the `bounds` that this needs instead."""
-    memory, recurrence, scratch, response = view(doubles), view(tables), view(room), view(bounds)
+    """Write the models of the states. With `is_impulse`, write the response that this needs instead."""
+    memory, recurrence, scratch, response = unpack(arrays)
     order, terms, lane = len(recurrence.states), len(recurrence.kept) - 1, lane_numbers()
     start(memory, recurrence, scratch)
     last_defined, before = float(length), 0.0

@@ -34,33 +34,16 @@ def _pack(builder: Any, fields: list[Any]) -> Any:
     return packed
 
 
-def _view_type(given: Any) -> Any:
-    if isinstance(given, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_view_type(field) for field in given], given.instance_class)
-    if not isinstance(given, types.Array):
-        return given
+def _view(typing: Any, given: Any) -> Any:
+    """Return the view of an array."""
     if given.layout != "C":
         raise TypeError("A view needs a C-contiguous array.")
-    return Dense(given.dtype, given.ndim)
 
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(given)(context, builder, values[0])
+        return _pack(builder, [array.data, *unpack_tuple(builder, array.shape)])
 
-def _make_view(context: Any, builder: Any, given: Any, value: Any) -> Any:
-    if isinstance(given, types.BaseNamedTuple):
-        fields = zip(given, unpack_tuple(builder, value, len(given)), strict=True)
-        return context.make_tuple(
-            builder, _view_type(given), [_make_view(context, builder, *each) for each in fields]
-        )
-    if not isinstance(given, types.Array):
-        return value
-    array = context.make_array(given)(context, builder, value)
-    return _pack(builder, [array.data, *unpack_tuple(builder, array.shape)])
-
-
-def _view(typing: Any, given: Any) -> Any:
-    """Return the view of an array, or of each array in a named tuple."""
-    return _view_type(given)(given), lambda context, builder, _, values: _make_view(
-        context, builder, given, values[0]
-    )
+    return Dense(given.dtype, given.ndim)(given), lower
 
 
 view: Any = intrinsic(_view)

@@ -8,19 +8,18 @@ from typing import Any
 
 from ..jit import kernel
 from ..layout import LANES, Floats, Integers, Op
-from ..simd.dense import view
+from ..simd.packing import unpack
 from .arithmetic import add, multiply, select
 from .arrays import add_up, gather, magnitude, peak, variable
 from .composition import compose
-from .lag import lag
 from .settling import settle
 
 
-# This is one function, because numba compiles all that a function calls once more for each level of calls.
 @kernel
-def run(doubles: Floats, steps: Any, tables: Integers, lower: Floats, upper: Floats, at_point: bool) -> None:
-    """Run `steps` on the box from `lower` to `upper`. `doubles` is the memory, and `tables` the plans."""
-    memory, plans, end = view(doubles), view(tables), 0
+def run(arrays: tuple[Floats, Integers, Floats, Floats], steps: Any, at_point: bool) -> None:
+    """Run `steps`. The `arrays` are the memory, the plans, and the two corners of the box."""
+    memory, plans, lower, upper = unpack(arrays)
+    end = 0
     while end < len(steps):
         first, step = end, steps[end]
         end += step.group
@@ -42,8 +41,6 @@ def run(doubles: Floats, steps: Any, tables: Integers, lower: Floats, upper: Flo
                 elif op == Op.SELECT or op == Op.MAXIMUM:
                     test = step.c + block * step.c_stride
                     undefined = select(memory, plans, plan, out, a, b, test, op == Op.MAXIMUM, at_point)
-                elif op == Op.LAG:
-                    undefined = lag(memory, plans, step, block, at_point)
                 elif op == Op.MAGNITUDE:
                     undefined = magnitude(memory, out, a)
                 elif op == Op.PEAK or op == Op.SUM:

@@ -7,9 +7,8 @@ each side of a0, the same recursion bounds the rest. `horner` then puts the pole
 """
 
 from math import inf
-from typing import Any
 
-from ..jit import inline, inner
+from ..jit import inline, kernel
 from ..layout import (
     CENTER,
     HIGH,
@@ -22,11 +21,13 @@ from ..layout import (
     WEIGHTS,
     Floats,
     Integers,
+    Step,
 )
 from ..simd.lanes import Mask, isnan, load, maximum, spread, store, where
+from ..simd.packing import unpack
 from ..simd.rounding import LOOSE, TINY, UNIT
-from .polynomials import horner
-from .settling import write
+from ..taylor.polynomials import horner
+from ..taylor.settling import settle, write
 
 # The filter's state is one row, which is kept for the present step and for the one before. Three more rows
 # collect entries of the state at each position of a block.
@@ -62,12 +63,18 @@ def _between(memory: Floats, entry: int, share: float) -> float:
     return float(share * memory[_NOW + entry] + (1 - share) * memory[_BEFORE + entry])
 
 
-@inner
-def lag(memory: Floats, plans: Integers, step: Any, block: int, at_point: bool) -> Mask:
-    """Write a block for `settle`, and return the lanes that are undefined. Blocks must come in order.
+@kernel
+def run_lag(arguments: tuple[Floats, Integers, Step], at_point: bool) -> None:
+    """Run a step whose `a` is the pole, `b` the signal, and `c` the rising positions to interpolate at."""
+    memory, plans, step = unpack(arguments)
+    for block in range((step.length + LANES - 1) // LANES):
+        undefined = _write_block(memory, plans, step, block, at_point)
+        settle(memory, step.out + block * step.out_stride, step.terms, undefined, at_point)
 
-    `step.a` is the pole, `step.b` the signal, and `step.c` the rising positions to interpolate at.
-    """
+
+@inline
+def _write_block(memory: Floats, plans: Integers, step: Step, block: int, at_point: bool) -> Mask:
+    """Write a block for `settle`, and return the lanes that are undefined. Blocks must come in order."""
     out, pole = step.out + block * step.out_stride, memory[step.a + CENTER]
     degree = plans[step.plan + SERIES_DEGREE]
     low, high = min(max(memory[step.a + LOW], 0.0), pole), max(min(memory[step.a + HIGH], 1.0), pole)
