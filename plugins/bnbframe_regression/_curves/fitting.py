@@ -1,58 +1,93 @@
 """From measurements to a certified curve."""
 
+import math
+import os
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, Unpack
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, Unpack
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbframe import BnbError, BnbWarning, InputError, SearchOptions, Status, WarmStart
+from bnbframe import BnbError, BnbWarning, InputError, Result, SearchOptions, Status
 
 from .._kernels.layout import Floats
 from .._problem.regression import Regression
-from .._problem.starts import local_fits
-from .._tracing.parameters import Bounds, Parameters
-from .._uncertainty.covariance import covariance_of
+from .._problem.review import withdrawn
+from .._tracing.guard import scattered
 from .data import CurveData
-from .fit import CurveFit
-from .model import CurveModel
+from .estimates import Estimates
+from .fit import CurveFit, assemble_fit
+from .models.base import CurveModel
+from .models.choice import prepare_model
+from .models.ranges import given_start, spelled
+from .models.whole import WholeModel
+from .notes import notes_on
+from .open_ranges import close_ranges
+from .report import describe_problem
+from .searching import in_expected_order, search_as_given, search_with_limits_if_needed
 
-_CANCELLATION = 1e3  # how many times the largest term may exceed the curve
+_SCANNED = 48  # points at which the guard looks for parts of the box that the proof left out
+_LOCAL_OPTIONS = {"maxfev", "max_nfev", "method", "jac", "ftol", "xtol", "gtol", "x_scale", "full_output"}
 
 
 def fit_curve(
-    columns: Callable[..., Any],
+    columns: Callable[..., Any] | str,
     x: Any,
     y: ArrayLike,
-    bounds: Bounds,
+    bounds: Any = None,
     *,
     weights: ArrayLike | None = None,
     fixed_term: Callable[..., Any] | None = None,
+    sigma: ArrayLike | None = None,
+    absolute_sigma: bool = False,
+    p0: ArrayLike | Mapping[str, float] | None = None,
+    nan_policy: Literal["raise", "omit"] | None = None,
+    limits: Sequence[tuple[float, float] | None] | None = None,
     **search: Unpack[SearchOptions],
 ) -> CurveFit:
-    """Fit y ≈ Σ coefficient × column(x, p) by least squares, and prove that no p in the box is better.
+    """Fit a curve by least squares, and prove that no parameters in a box fit better.
 
-    It takes no starting values, and no bounds on the coefficients.
+    It needs no starting values, and no range for a parameter that enters the model linearly.
 
     Parameters
     ----------
     columns
-        ``columns(x, **p)`` gives a list with one column per coefficient, in plain NumPy. A single number
-        fills its column. A 2-D array of shape (samples, coefficients) will do too.
+        The model, in one of four forms:
+
+        - the name of a ready model, such as ``"dose_response"``, which needs no `bounds`;
+        - a formula in x, such as ``"a*exp(-x/tau) + c"``;
+        - a function ``f(x, a, tau, c)`` in plain NumPy, as for `scipy.optimize.curve_fit`;
+        - a function ``f(x, **p)`` of the nonlinear parameters that returns a list of columns, or a 2-D
+          array. The curve is then the sum of the columns, each times a coefficient.
     x
-        The predictors, which reach `columns` as floats: one array of any shape, or several by name in a
-        dict or a data frame.
+        The predictors, which reach the model as floats: one array of any shape, or several by name in a
+        dict or a data frame. Dates become days since the earliest.
     y
         The measurements, shape (samples,).
     bounds
-        ``(low, high)`` for each nonlinear parameter p. Equal ends fix it.
+        A dict with ``(low, high)`` for each nonlinear parameter. Equal ends fix it. A range for a linear
+        parameter is obeyed too, and may be open at one end. A whole model also takes scipy's
+        ``(lows, highs)`` and lmfit's ``Parameters``. Where it lacks a finite range for a nonlinear
+        parameter, one is chosen around a local fit, with a warning.
     weights
         What each squared residual is multiplied by, such as 1 / σ². A sample with weight 0 is left out,
         and may be NaN.
     fixed_term
-        ``fixed_term(x, **p)`` gives a term of the curve whose coefficient is fixed at 1.
+        With a list of columns: ``fixed_term(x, **p)`` gives a term whose coefficient is fixed at 1.
+    sigma
+        The standard deviation of each y, in the place of `weights`.
+    absolute_sigma
+        Whether the standard errors take `sigma` or `weights` as known. Otherwise they are relative, and
+        the residuals set their scale.
+    p0
+        A point to try first, in the order of the parameters or by name. It does not change the optimum.
+    nan_policy
+        With "omit", a sample whose x or y is NaN is left out. By default it is an error.
+    limits
+        With a list of columns: ``(low, high)`` or None for each coefficient. By default there are none.
     **search
         Options of `bnbframe.solve`. Without a limit, the search stops after 250,000 nodes.
 
@@ -71,68 +106,84 @@ def fit_curve(
     --------
     >>> t = np.arange(6.0)
     >>> y = [3.0, 2.2, 1.75, 1.45, 1.25, 1.17]
-    >>> fit = fit_curve(lambda t, rate: [np.exp(-rate * t), 1], t, y, bounds={"rate": (0.01, 10)})
-    >>> fit.certified, round(fit.parameters["rate"], 2), fit.coefficients.round(1)
-    (True, 0.5, array([2., 1.]))
+    >>> fit = fit_curve(lambda t, a, tau, c: a * np.exp(-t / tau) + c, t, y, {"tau": (0, 100)})
+    >>> fit.certified, {name: round(value, 1) for name, value in fit.parameters.items()}
+    (True, {'a': 2.0, 'tau': 2.0, 'c': 1.0})
+    >>> round(fit_curve("exponential", t, y).derived["half_life"], 1)
+    1.4
     """
-    data, model = CurveData.checked(x, y, weights), CurveModel(columns, fixed_term)
-    model.check_signatures(Parameters(bounds).bounds)
-    problem = Regression(partial(model.matrix, data), bounds)
-    if search.get("incumbent") is None:
-        search["incumbent"] = WarmStart(local_fits(problem, search.get("time_limit")))
-    result = problem.search(**search)
-    if result.status is Status.INFEASIBLE:
-        raise InputError(f"Nowhere in the box {dict(bounds)} is the model finite at every sample.")
-    if result.point is None:
-        raise BnbError(f"No parameters were found at which the model is finite. {result.message}")
-
-    parameters, coefficients = problem.parameters(result.point), problem.coefficients(result.point)
-    covariance, degrees_of_freedom = _covariance(problem, result.point)
-    with np.errstate(all="ignore"):
-        residuals = data.y - model.values(data.x, parameters, coefficients)
-    fit = CurveFit(
-        parameters=parameters,
-        coefficients=coefficients,
-        covariance=covariance,
-        residuals=residuals,
-        degrees_of_freedom=degrees_of_freedom,
-        result=result,
-        problem=problem,
-        notes=tuple(_notes(problem, result.point, degrees_of_freedom)),
-        model=model,
-        used=data.used,
-    )
-    for note in fit.notes if fit.certified else (result.message, *fit.notes):
+    if needless := sorted(_LOCAL_OPTIONS & search.keys()):
+        raise InputError(
+            f"Leave out {', '.join(needless)}. This search takes rtol, time_limit and max_nodes."
+        )
+    data = CurveData.checked(x, y, weights, sigma, absolute_sigma, nan_policy)
+    model = prepare_model(columns, data, bounds, p0=p0, fixed_term=fixed_term, limits=limits)
+    if guesses := sorted(search.keys() & model.ranges.keys() - SearchOptions.__annotations__.keys()):
+        raise InputError(f"Leave out {', '.join(guesses)}. If you have starting values, give them as p0.")
+    fit = fit_model(model, search, given_start(p0, bounds, list(model.ranges)))
+    for note in fit.notes if fit.certified else (fit.result.message, *fit.notes):
         warnings.warn(note, BnbWarning, stacklevel=2)
     return fit
 
 
-def _covariance(problem: Regression, point: Floats) -> tuple[Floats, int]:
-    """With zeros for the fixed parameters."""
-    of_free, degrees_of_freedom = covariance_of(problem.jacobian(point), problem.residuals(point))
-    free = [name in problem.names for name in problem.parameters(point)]
-    free += [True] * (len(of_free) - len(problem.names))
-    covariance = np.zeros((len(free), len(free)))
-    covariance[np.ix_(free, free)] = of_free
-    return covariance, degrees_of_freedom
+def fit_model(model: CurveModel, search: SearchOptions, start: Mapping[str, float]) -> CurveFit:
+    """Search, check and describe. The caller warns of the notes."""
+    notes: tuple[str, ...] = ()
+    if isinstance(model, WholeModel):
+        model, start, notes = close_ranges(model, start)
+    problem = Regression(model.matrix, model.searched, limits=model.limits)
+    problem.description = describe_problem(model, len(problem.limits))
+    starts = _starting_points(problem, start)
+    if isinstance(model, WholeModel):
+        problem, result = search_with_limits_if_needed(problem, len(model.data.used), starts, search)
+    else:
+        result = search_as_given(problem, starts, search)
+    result = _with_advice_by_name(model, problem, result)
+    result = in_expected_order(problem, result, starts, model.description.ascending)
+    if result.status is Status.INFEASIBLE:
+        raise InputError(f"Nowhere in the box {dict(model.searched)} is the model finite at every sample.")
+    if result.point is None:
+        raise BnbError(f"No parameters were found at which the model is finite. {result.message}")
+
+    estimates = Estimates.at(model, problem, point := result.point)
+    result = _guarded(estimates, problem, result, search.get("certificate"))
+    return assemble_fit(estimates, problem, result, [*notes, *notes_on(estimates, problem, point)])
 
 
-def _notes(problem: Regression, point: Floats, freedom: int) -> Iterator[str]:
-    if names := problem.on_edge(point):
-        yield f"The fit is on the edge of the range of {', '.join(names)}. A better one may lie beyond it."
-    if names := problem.unidentifiable(point):
-        yield (
-            f"The data do not determine {', '.join(names)}: very different values fit as well. Fix a "
-            "parameter, or leave out one that only rescales a column."
-        )
-    for number in problem.dependent:
-        yield f"Column {number} is a combination of earlier ones, so its coefficient is held at 0."
-    terms = problem.jacobian(point)[:, len(point) :] * problem.coefficients(point)
-    sizes = np.linalg.norm(terms, axis=0)
-    if len(large := np.flatnonzero(sizes > _CANCELLATION * np.linalg.norm(terms.sum(axis=1)))):
-        yield (
-            f"Columns {', '.join(map(str, large))} are nearly dependent at the fit: their terms are large "
-            "and cancel, so their coefficients mean little. Fewer columns may fit as well."
-        )
-    if not freedom:
-        yield "There are no more samples than unknowns, so there are no standard errors."
+def _starting_points(problem: Regression, start: Mapping[str, float]) -> list[Floats]:
+    if not start.keys() & set(problem.names):
+        return []
+    root = problem.root()
+    point = [start.get(name, middle) for name, middle in zip(problem.names, root.center, strict=True)]
+    return [problem.polish(np.clip(point, root.lower, root.upper))]
+
+
+def _guarded(
+    estimates: Estimates,
+    problem: Regression,
+    result: Result[Floats],
+    certificate: str | os.PathLike[str] | None,
+) -> Result[Floats]:
+    """Withdraw the bound, and the file that states it, unless it holds for the user's own function."""
+    points = (point for point in scattered(problem.root(), _SCANNED) if problem.objective(point) == math.inf)
+    is_upheld = False
+    try:
+        objection = estimates.model.objection(estimates.parameters, map(problem.parameters, points))
+        is_upheld = objection is None
+    finally:
+        if certificate is not None and not is_upheld and result.status is not Status.UNPROVEN:
+            Path(certificate).unlink(missing_ok=True)
+    return result if objection is None else withdrawn(result, objection)
+
+
+def _with_advice_by_name(model: CurveModel, problem: Regression, result: Result[Floats]) -> Result[Floats]:
+    """A `Regression` knows its coefficients only by number, so word its advice again with their names."""
+    if not isinstance(model, WholeModel) or result.certified or (advice := problem.advice(result)) is None:
+        return result
+    labels = model.coefficient_labels(len(problem.limits))
+    ranges = advice.bounds | {labels[number]: ends for number, ends in advice.limits.items()}
+    message = (
+        "Not certified: the proof stays open in a small part of the box, where a term of the model fades or "
+        f"turns into another. The fit is certified with {spelled(ranges)}"
+    )
+    return attrs.evolve(result, message=message)
