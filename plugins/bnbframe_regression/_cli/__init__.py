@@ -1,0 +1,5 @@
+"""The command ``bnbframe curve``."""
+
+from .command import curve
+
+__all__ = ["curve"]
