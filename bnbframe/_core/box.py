@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError
 
 Floats = NDArray[np.float64]
+_FLOAT = np.dtype(float)  # Given `float`, NumPy would look this up at each node.
 
 
 @final
@@ -50,22 +51,22 @@ class Box:
     @property
     def lower(self) -> Floats:
         """The least corner, shape (sides,)."""
-        return np.array(self._lower)
+        return np.fromiter(self._lower, _FLOAT, len(self._lower))
 
     @property
     def upper(self) -> Floats:
         """The greatest corner, shape (sides,)."""
-        return np.array(self._upper)
+        return np.fromiter(self._upper, _FLOAT, len(self._upper))
 
     @property
     def center(self) -> Floats:
         """The midpoint, shape (sides,)."""
-        return np.fromiter(map(_middle, self._lower, self._upper), float, len(self._lower))
+        return np.fromiter(map(_middle, self._lower, self._upper), _FLOAT, len(self._lower))
 
     @property
     def width(self) -> Floats:
         """The length of each side, shape (sides,)."""
-        return np.fromiter(map(operator.sub, self._upper, self._lower), float, len(self._lower))
+        return np.fromiter(map(operator.sub, self._upper, self._lower), _FLOAT, len(self._lower))
 
     def can_split(self, side: int) -> bool:
         """Whether `side` is wide enough that both of its halves are smaller in floating point."""
@@ -78,7 +79,7 @@ class Box:
         cut = _middle(low, high) if at is None else float(at)
         if not low <= cut <= high:
             raise InputError(f"Cannot split side {side} of {self} at {cut}, which lies outside it.")
-        lower, upper = list(self._lower), list(self._upper)
+        lower, upper = [*self._lower], [*self._upper]
         lower[side] = upper[side] = cut
         return _unchecked(self._lower, tuple(upper)), _unchecked(tuple(lower), self._upper)
 

@@ -60,9 +60,10 @@ class TimedParts(Generic[Region, Point]):
     def bound(self, regions: list[Region], cutoff: float) -> list[Bounded[Region, Point]]:
         """Return a bound for each region."""
         bounds: list[Bounded[Region, Point]] = []
-        answers = [*self._bounder.bound_batch(self._problem, regions, cutoff)] if regions else []
-        if len(answers) != len(regions):
-            raise contracts.miscounted(self._bounder, len(answers), len(regions))
+        count = len(regions)
+        answers = [*self._bounder.bound_batch(self._problem, regions, cutoff)] if count else []
+        if len(answers) != count:
+            raise contracts.miscounted(self._bounder, len(answers), count)
         for answer in answers:
             details = answer if type(answer) is Bound else _NO_DETAILS
             number = answer if details is _NO_DETAILS else details.value
@@ -71,7 +72,7 @@ class TimedParts(Generic[Region, Point]):
             bounds.append((bound, details))
         started, self._time = self._time, perf_counter()
         self._tally.bounder += self._time - started
-        self._tally.bounds += len(bounds)
+        self._tally.bounds += count
         return bounds
 
     def end_step(self) -> float:

@@ -89,6 +89,16 @@ def test_a_selector_must_yield_open_nodes(choices):
         solve(Table(shuffled(50), slack=9), selector=Careless())
 
 
+@pytest.mark.parametrize("choose", [lambda nodes: nodes.best(), lambda nodes: min(nodes), lambda nodes: None])
+def test_a_selector_that_returns_is_told_to_yield(choose):
+    class Returning(NodeSelector):
+        def select(self, nodes):
+            return choose(nodes)
+
+    with pytest.raises(ContractError, match=r"Returning.select.*write it as a generator"):
+        solve(Table(shuffled(50), slack=9), selector=Returning())
+
+
 def test_an_incumbent_that_remembers_another_search_is_an_error():
     class Stale(Keeper):
         def start(self, problem):
@@ -153,3 +163,8 @@ def test_missing_parts_are_named():
         solve(Unbranched([1.0]))
     with pytest.raises(InputError, match=r"write Valley\(\)"):
         solve(Valley, bounder=Lipschitz())
+
+
+def test_a_function_in_the_place_of_a_problem_is_sent_to_minimize():
+    with pytest.raises(InputError, match=r"bnbframe_continuous.minimize\(f, bounds\)"):
+        solve(lambda x: x[0] ** 2, [(-1, 1)])
