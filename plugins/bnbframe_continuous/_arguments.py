@@ -1,12 +1,13 @@
 """Reads bounds and constraints in the forms that scipy takes."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from bnbframe import Box, InputError
+from bnbframe import BnbWarning, Box, InputError
 from bnbframe_regression import TracedFunction
 
 from ._values import Floats
@@ -37,6 +38,13 @@ def read_bounds(bounds: Any) -> Box:
             raise InputError(f"x[{side}] lacks a finite bound. A proof covers a box, so give both its ends.")
         if low > high:
             raise InputError(f"The bounds of x[{side}] are empty: {low:g} is above {high:g}.")
+    if len(pairs) == 2 and (pairs[:, 0] == pairs[:, 1]).all():
+        warnings.warn(
+            f"The bounds fix x at {pairs[:, 0].tolist()}. They are read as one (low, high) pair for each "
+            "variable, not as a list of lows and a list of highs.",
+            BnbWarning,
+            stacklevel=4,
+        )
     return Box(*pairs.T)
 
 

@@ -3,21 +3,17 @@
 from collections.abc import Callable
 from typing import Any, Unpack
 
-import attrs
+from bnbframe import InputError, Result, SearchOptions, solve
 
-from bnbframe import InputError, Result, SearchOptions, Status, solve
-
-from ._bounds.taylor import LagrangianBound
-from ._poles import describe_pole, find_pole
 from ._polisher import Polisher
 from ._problem import Minimization
 from ._values import Floats
 
-_NODES_WITH_A_POLE = 2000
 _ADVICE = {
     "x0": "No starting point is needed. To give one, pass incumbent=bnbframe.WarmStart([x0]).",
     "jac": "Derivatives come from the traced formula.",
     "hess": "Derivatives come from the traced formula.",
+    "method": "The parts of the search are bounder, brancher, selector, incumbent and polisher.",
     "tol": "The tolerances are rtol and atol.",
     "maxiter": "The limits are max_nodes and time_limit.",
     "callback": "Use observers.",
@@ -74,13 +70,4 @@ def minimize(
     for keyword in sorted(search.keys() - SearchOptions.__annotations__.keys()):
         advice = _ADVICE.get(keyword, f"It takes args, polisher, {', '.join(SearchOptions.__annotations__)}.")
         raise InputError(f"minimize has no keyword {keyword!r}. {advice}")
-    problem = Minimization(function, bounds, constraints, args=args, polisher=polisher)
-    is_left_to_us = all(search.get(keyword) is None for keyword in ("max_nodes", "time_limit", "bounder"))
-    if not is_left_to_us or (pole := find_pole(problem.functions, problem.root())) is None:
-        return solve(problem, **search)
-
-    search["max_nodes"], search["bounder"] = _NODES_WITH_A_POLE, LagrangianBound()
-    result = solve(problem, **search)
-    if result.status in (Status.NODE_LIMIT, Status.UNSPLITTABLE):
-        return attrs.evolve(result, message=f"Not certified, and stopped early. {describe_pole(pole)}")
-    return result
+    return solve(Minimization(function, bounds, constraints, args=args, polisher=polisher), **search)

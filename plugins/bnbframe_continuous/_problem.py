@@ -1,13 +1,13 @@
 """The problem of minimising a function on a box, subject to inequalities."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from bnbframe import Box, InputError, Polished, Problem, Result, Status
+from bnbframe import Box, InputError, Node, Polished, Problem, Result, Status
 from bnbframe_regression import TracedFunction
 
 from ._arguments import read_bounds, refuse_opposites, trace_constraints, trace_objective
@@ -16,19 +16,21 @@ from ._bounds.monotonicity import Monotonicity
 from ._bounds.separable import SeparableBound
 from ._bounds.taylor import LagrangianBound
 from ._brancher import HintedSide
-from ._poles import describe_pole, format_point
 from ._polisher import Polisher
+from ._stalls import describe_weak_box, explain_stall, format_point
 from ._values import Floats, proven_values
 
 _SAMPLES, _UNDEFINED_SAMPLES = 256, 16
 _DEFAULT_ATOL = 1e-8
 _MOST_ROUND_OFF, _MOST_RELATIVE_ROUND_OFF = 1e-5, 1e-12
 _ROUND_OFF_WIDTHS = 16  # how many times the width of the best point's enclosure counts as its rounding
+_PATIENCE = 10_000  # the nodes for which a finite bound that cannot rise waits for a point that closes it
 
 _INFEASIBLE = (
     "Proved infeasible: no point within the bounds meets all the constraints and has a defined objective. "
     "A constraint holds where its function is at least 0."
 )
+_BY_DEFAULT = "This is the default atol. Set atol to ask for another."
 _UNDEFINED = "The objective is undefined at every point within the bounds. Check its roots and logarithms."
 
 
@@ -100,9 +102,16 @@ class Minimization(Problem[Box, Floats]):
         return _DEFAULT_ATOL * unit
 
     def diagnose(self, region: Box) -> str:
-        if self.functions.enclose(*Box.stack([region]), degree=1).lower[0, 0] == -math.inf:
-            return describe_pole(region.center)
+        if not any(map(region.can_split, range(len(region.width)))):
+            return describe_weak_box(self.functions, region)
         return f"The weakest box lies around x = {format_point(region.center)}."
+
+    def stalled(self, open_nodes: Sequence[Node[Box]], value: float, branched: int) -> str | None:
+        """End a search whose weakest box holds a place where the gap stays open however small the box."""
+        weakest = min(open_nodes, key=lambda node: node.bound)
+        if weakest.bound > -math.inf and branched < _PATIENCE:
+            return None
+        return explain_stall(self.functions, weakest.region, weakest.bound, value)
 
     def review(self, result: Result[Floats]) -> Result[Floats]:
         """Check the formula at the best point too, and withdraw a bound that does not cover the function."""
@@ -114,6 +123,8 @@ class Minimization(Problem[Box, Floats]):
             return attrs.evolve(
                 result, bound=-math.inf, status=Status.UNPROVEN, message=message, history=history
             )
+        if result.status is Status.ROUND_OFF:  # Our default atol is a choice, and floats could do better.
+            return attrs.evolve(result, status=Status.OPTIMAL, message=f"{result.message} {_BY_DEFAULT}")
         if result.status is Status.INFEASIBLE:
             return attrs.evolve(result, message=_INFEASIBLE if self.functions.outputs > 1 else _UNDEFINED)
         return result

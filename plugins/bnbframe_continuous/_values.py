@@ -14,15 +14,18 @@ ROUNDING = 2.0**-40
 the box, so that nothing is lost in the limit."""
 UNDERFLOW = 2.0**-900
 """Covers every underflow in a bound."""
+_BEYOND_DOUBT = 1e100  # A constraint this large holds even if its enclosure overflows.
 
 
 def proven_values(functions: TracedFunction, points: Floats) -> Floats:
     """Return an upper bound on the objective at each point, or +inf if it is not proved feasible.
 
-    A constraint must hold by the width of its enclosure, so that it holds as NumPy rounds it too.
+    A constraint must hold by the width of its enclosure, so that it holds as NumPy rounds it too. One
+    that divides by 0 does not count, as NumPy's infinity takes its sign from that zero.
     """
     lower, upper = functions.enclose_points(points)
-    is_feasible = (2 * lower[:, 1:] >= np.abs(upper[:, 1:])).all(axis=1)
+    holds = (2 * lower >= np.minimum(np.abs(upper), _BEYOND_DOUBT)) & (lower < math.inf)
+    is_feasible = holds[:, 1:].all(axis=1)
     return np.where(is_feasible & ~np.isnan(upper[:, 0]), upper[:, 0], math.inf)
 
 

@@ -1,6 +1,7 @@
 """`minimize` as a user meets it."""
 
 import math
+import re
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 from multiprocessing import get_context
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
-from bnbframe import Box, InputError, Status, WarmStart
+from bnbframe import BnbWarning, Box, InputError, Status, WarmStart
 from bnbframe_continuous import Minimization, Polisher, StandardProblem, minimize
 from continuous.random_functions import RandomProblem
 
@@ -61,7 +62,7 @@ def test_no_bound_is_above_a_dense_scan(seed):
         ),
         (lambda x: np.sum(x**4 - 2 * x**2), [(-1e6, 5e5)] * 12, -12),
         (lambda x: x[0] * np.sin(x[1]), [(3, 3), (-2, 2)], -3),
-        (lambda x: x[0] * x[1], [(1, 1), (2, 2)], 2),
+        (lambda x: x[0] * x[1] * x[2], [(1, 1), (2, 2), (3, 3)], 6),
         (lambda x: np.cos(x), [(0, 5)], -1),
         (lambda x: 3, SQUARE, 3),
     ],
@@ -77,7 +78,9 @@ def test_a_minimum_of_zero_closes_at_any_scale(scale):
     assert_certified_at(result, 0)
     assert 0 < result.atol <= 1e-7 * scale
     assert result.point == pytest.approx([0.5, 0.5], abs=1e-3)
-    assert result.status is Status.ROUND_OFF
+    assert result.status is Status.OPTIMAL
+    stated = float(re.search(r"no point is better by more than (\S+)\.", result.message)[1])
+    assert result.gap <= stated <= 1.1 * result.atol
 
 
 def test_a_jump_is_not_rounding():
@@ -124,6 +127,11 @@ def test_constraints_as_scipy_takes_them(constraints):
 @pytest.mark.parametrize("bounds", [Bounds([1, 0], 2), Box([1, 0], [2, 2]), np.array([[1, 2], [0, 2]])])
 def test_bounds_and_arguments_as_scipy_takes_them(bounds):
     assert_certified_at(minimize(lambda x, a, b: a * x[0] + b, bounds, None, args=(3, 4)), 7)
+
+
+def test_a_list_of_lows_and_one_of_highs_gets_a_warning():
+    with pytest.warns(BnbWarning, match="not as a list of lows"):
+        minimize(np.sum, ([-2, -2], [2, 2]))
 
 
 def swallows(x):
@@ -185,11 +193,16 @@ def test_no_certificate_if_numpy_has_numbers_where_the_formula_has_none(argument
     assert (result.status, result.certified, result.bound) == (Status.UNPROVEN, False, -math.inf)
 
 
-@pytest.mark.parametrize("function", [lambda x: x[1] / x[0], lambda x: np.sum(x * np.log(x))])
+@pytest.mark.parametrize("function", [lambda x: x[1] / x[0], lambda x: x[0] * np.log(x[0]) * x[1]])
 def test_a_pole_ends_the_search_with_its_place(function):
     result = minimize(function, [(0, 1), (-1, 1)])
     assert not result.certified
     assert "near x = [0, " in result.message or result.status is Status.UNBOUNDED
+
+
+def test_a_pole_that_the_constraints_rule_out_is_no_obstacle():
+    result = minimize(lambda x: x[1] / x[0], [(0, 1), (-1, 1)], lambda x: x[0] - 0.25)
+    assert_certified_at(result, -4)
 
 
 def test_a_polisher_is_used_but_not_trusted():

@@ -28,6 +28,7 @@ from .refusals import tracing
 from .traced import expression_of, variable
 
 _MORE_POINTS = 16  # than the guard tries by itself; such a function is cheap, and may have many variables
+_CORNERS = 8
 _LARGEST = 1e150
 _INFINITESIMAL = 2.0**-100  # the radius at which a model's linear terms give the slopes at a point
 
@@ -107,7 +108,7 @@ class TracedFunction:
             raise InputError("The function returns an empty array. Return at least one number.")
         tape = Tape.record([result.full_node()])
         guard = Guard(lambda point: [function(point.copy())], tape, box, _describe, entrywise=True)
-        for point in scattered(box, _MORE_POINTS):
+        for point in (*scattered(box, _MORE_POINTS), *_some_corners(box)):
             guard.check(point, is_defined=False)
         self._adopt(tape, box, [guard])
 
@@ -189,7 +190,7 @@ class TracedFunction:
         return self._tape.digest()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restored, (_Formula(self.fingerprint, self.box, self._tape, self._guards),)
+        return _restored, (_Formula(self.fingerprint, self.objection, self.box, self._tape, self._guards),)
 
     def __deepcopy__(self, memo: object) -> TracedFunction:
         return self  # threads can share it, as each has its own machines
@@ -245,6 +246,7 @@ class _Formula:
     """What a `TracedFunction` sends to another process."""
 
     fingerprint: str
+    objection: str | None
     box: Box
     tape: Tape = attrs.field(eq=False)
     guards: list[Guard] = attrs.field(eq=False)
@@ -254,6 +256,14 @@ class _Formula:
 def _restored(formula: _Formula) -> TracedFunction:
     """A worker gets the function anew with each task, and keeps its machines through this cache."""
     return object.__new__(TracedFunction)._adopt(formula.tape, formula.box, formula.guards)
+
+
+def _some_corners(box: Box) -> Floats:
+    """Return corners to check. They are often whole numbers, at which NumPy's powers follow other rules."""
+    is_upper = np.random.default_rng(0).random((_CORNERS, len(box.lower))) < 0.5
+    is_upper[:4] = [[False], [True], [False], [True]]
+    is_upper[2:4, ::2] ^= True
+    return np.unique(np.where(is_upper, box.upper, box.lower), axis=0)
 
 
 def _describe(point: Floats) -> str:
