@@ -12,8 +12,8 @@ from .._kernels.layout import Floats
 from .._rewrites.denominator import ClearedDenominator
 from .._rewrites.differences.quotients import CancelledQuotients
 from .._rewrites.differences.rewrite import DividedDifferences
+from .._rewrites.exponentials import simplified
 from .._rewrites.levelling import levelled
-from .._rewrites.logarithms import in_logarithms
 from .._rewrites.matrix import graph_of, record
 from .._rewrites.rewrite import Rewrite
 from .sides import Sides, Signs
@@ -28,6 +28,7 @@ class _Form:
     """One matrix with the limits of its coefficients, and a workspace for each choice of logarithms."""
 
     def __init__(self, tape: Tape, limits: Floats, sides: Sides, degree: int) -> None:
+        tape = simplified(tape)
         self._tape, self._sides, self._degree = tape, sides, degree
         # Levelling rescales a coefficient, so of its limits only the sign is left.
         self._variants = [(tape, limits)]
@@ -54,7 +55,7 @@ class _Form:
         chosen, shares = {}, self._sides.shares(lower, upper)
         for signs, places, low, high in self._sides.groups(lower, upper):
             if signs not in self._slope_rules:
-                self._slope_rules[signs] = SlopeRule(in_logarithms(levelled(self._tape), signs), len(signs))
+                self._slope_rules[signs] = SlopeRule(simplified(levelled(self._tape), signs), len(signs))
             chosen |= dict(
                 zip(places, self._slope_rules[signs].sides(low, high, shares[places]), strict=True)
             )
@@ -67,7 +68,7 @@ class _Form:
         for signs, places, low, high in self._sides.groups(lower, upper):
             if (variant, signs) not in self._workspaces:
                 tape, limits = self._variants[variant]
-                workspace = BoxWorkspace(in_logarithms(tape, signs), limits, len(signs), self._degree)
+                workspace = BoxWorkspace(simplified(tape, signs), limits, len(signs), self._degree)
                 self._workspaces[variant, signs] = workspace
             found = self._workspaces[variant, signs].bound(low, high, shares[places], cutoff)
             for place, bound in zip(places, found, strict=True):

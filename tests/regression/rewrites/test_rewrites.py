@@ -195,7 +195,8 @@ def test_clearing_a_denominator_weighs_each_row_by_at_most_one(width):
     (group,) = rewrite.groups(lower, lower, [0])
     cleared = BoxWorkspace(record(rewrite.matrix(group.key)), np.array(problem.limits), 2, 2)
     corners = np.array([[0, 0], lower]), np.array([[3, 3], lower + width])
-    bound = cleared.bound(*corners, np.ones((2, 2)), math.inf)[1].value  # the first box must leave nothing behind
+    # The first box must leave nothing behind.
+    bound = cleared.bound(*corners, np.ones((2, 2)), math.inf)[1].value
     grid = itertools.product(*np.linspace(lower, lower + width, 9).T)
     least = min(np.linalg.lstsq(np.column_stack(MODELS["ratio"](np, T, *p)), y)[1][0] for p in grid)
     assert (1 - 1e3 * width) * least <= bound <= least
