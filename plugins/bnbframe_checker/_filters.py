@@ -9,8 +9,10 @@ What a guess misses is the filter's response to its defect, so no enclosure pass
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from flint import arb
 from numpy.polynomial import Polynomial
 
 from ._models import Model, all_terms, joined, of_interval, of_numbers, of_polynomial, truncated_product
@@ -49,13 +51,14 @@ def _guess(signal: Model, force: Model, a: Sequence[Model], length: int) -> tupl
     number = object if len(terms) == 1 else float
     wanted, *factors = (each.on(terms).astype(number) for each in (drive, *a))
     central = Polynomial([*(float(factor[0, 0]) for factor in factors), 1])(Polynomial([-1, 1])).coef[::-1]
-    w = np.zeros((len(terms), length + order))
-    w = balls(w) if number is object else w
+    w: Any = np.full((len(terms), length + order), arb(0) if number is object else 0.0)
     for _ in range(degree + 2):
         missing = wanted - np.diff(w, order)
         for j, factor in enumerate(factors):
             missing -= truncated_product(terms, factor, terms, np.diff(w, j)[:, :length], degree)[1]
-        w[:, order:] += np.nan_to_num(lfilter([1.0], central, missing.astype(float)), posinf=0, neginf=0)
+        w[:, order:] += np.nan_to_num(
+            lfilter([1.0], central.astype(float), missing.astype(float)), posinf=0, neginf=0
+        )
 
     exact = balls(w)
     *states, highest = (of_polynomial(terms, np.diff(exact, j)[:, :length], degree) for j in range(order + 1))

@@ -162,7 +162,7 @@ def _series(formula: Sequence[Node], output: int, at: arb, order: int) -> Balls:
             node = formula[place]
             arguments = [series[each] for each in node.arguments]
             if node.op in ("constant", "parameter"):
-                starts = [[x] for x in node.data.tolist()] if node.op == "constant" else [[at, 1]]
+                starts: Any = [[x] for x in node.data.tolist()] if node.op == "constant" else [[at, 1]]
                 series[place] = np.fromiter((arb_series(start, prec=order + 1) for start in starts), object)
             elif node.op in ("add", "subtract", "multiply"):
                 series[place] = getattr(np, node.op)(*arguments)

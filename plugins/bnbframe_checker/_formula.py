@@ -117,8 +117,9 @@ class Evaluation:
                 return arguments[0].total()
             case "filter":
                 if node.arguments not in self._filters:
-                    self._filters[node.arguments] = filter_states(*arguments[:2], arguments[2:], node.length)
-                return self._filters[node.arguments][node.data]
+                    signal, force, *coefficients = arguments
+                    self._filters[node.arguments] = filter_states(signal, force, coefficients, node.length)
+                return self._filters[node.arguments][int(node.data)]
             case "delay":
                 is_defined = (self.defined[node.arguments[0]] == EVERYWHERE).all()
                 return delayed(arguments[0], *self._whole_delays(node), is_defined)

@@ -76,7 +76,7 @@ def least_squares(matrix: Floats, limits: Floats) -> Floats:
     """Minimise |matrix [x; 1]| within the limits, or raise a ValueError."""
     norms = np.maximum(abs(np.asarray_chkfinite(matrix)).max(axis=0), 1e-300)
     units, loose = norms[-1] / norms[:-1], limits[:, 0] < limits[:, 1]
-    x, R = np.where(loose, 0.0, limits[:, 0]), np.linalg.qr(matrix / norms, mode="r")
+    x, R = np.where(loose, 0.0, limits[:, 0]), np.asarray(np.linalg.qr(matrix / norms, mode="r"))
     if loose.any():
         goal, ends = np.asarray_chkfinite(-R @ np.append(x / units, 1)), (limits / units[:, None])[loose].T
         found = lsq_linear(R[:, :-1][:, loose], goal, tuple(ends), "bvls", tol=1e-14, max_iter=50)

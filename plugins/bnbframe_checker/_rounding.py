@@ -4,6 +4,7 @@ Values are Arb's balls. Doubles hold only the ends of intervals, which may be in
 magnitudes. Every rounding of a double that a proof relies on is accounted for in this file.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Balls = NDArray[Any]
 
-balls = np.frompyfunc(arb, 1, 1)
-_upper_ends = np.frompyfunc(arb.upper, 1, 1)
+balls: Callable[[Any], Balls] = np.frompyfunc(arb, 1, 1)
+_upper_ends: Callable[[Balls], Balls] = np.frompyfunc(arb.upper, 1, 1)
 
 
 def upper(values: Balls) -> Floats:
@@ -46,8 +47,12 @@ def magnitudes(values: Balls) -> Floats:
 
 
 def matrix_product(left: Balls, right: Balls) -> Balls:
-    product = arb_mat(*left.shape, left.ravel().tolist()) * arb_mat(*right.shape, right.ravel().tolist())
+    product = _matrix(left) * _matrix(right)
     return np.fromiter(product.entries(), object).reshape(len(left), right.shape[1])
+
+
+def _matrix(entries: Balls) -> arb_mat:
+    return arb_mat(len(entries), entries.shape[1], entries.ravel().tolist())
 
 
 class Interval(NamedTuple):

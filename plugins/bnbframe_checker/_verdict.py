@@ -128,16 +128,18 @@ def verify(
         if time.time() > deadline:
             objections.append(f"The time limit of {time_limit:g} s ran out.")
     return Verdict(
-        *(claim.description, claim.formula[claim.target].length, claim.names, claim.box, claim.limits),
-        *(
-            claim.bound,
-            claim.value,
-            claim.point,
-            claim.coefficients,
-            len(leaves),
-            len(leaves) - proved,
-            objections,
-        ),
+        description=claim.description,
+        rows=claim.formula[claim.target].length,
+        names=claim.names,
+        box=claim.box,
+        limits=claim.limits,
+        bound=claim.bound,
+        value=claim.value,
+        point=claim.point,
+        coefficients=claim.coefficients,
+        leaves=len(leaves),
+        open_leaves=len(leaves) - proved,
+        objections=objections,
     )
 
 

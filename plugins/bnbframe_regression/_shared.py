@@ -1,8 +1,16 @@
 """Private helpers that this package lends to the other packages of the wheel."""
 
+from ._problem.correlated import write_correlated_certificate
 from ._problem.limits import with_default_limits
 from ._problem.starts import local_fits
 from ._tracing.filters import delay_remainder, delayed
 from ._uncertainty.covariance import covariance_of
 
-__all__ = ["covariance_of", "delay_remainder", "delayed", "local_fits", "with_default_limits"]
+__all__ = [
+    "covariance_of",
+    "delay_remainder",
+    "delayed",
+    "local_fits",
+    "with_default_limits",
+    "write_correlated_certificate",
+]

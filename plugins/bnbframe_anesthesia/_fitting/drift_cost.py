@@ -53,4 +53,7 @@ class DriftCost(Cost):
     def problem(self, model: BisModel, recording: Recording) -> DriftProblem:
         rows = self.fitted(recording)
         time, bis = recording.time[rows], recording.bis[rows]
-        return DriftProblem(time, bis, exposure(model, recording, time), self.centre(model), self.box)
+        description = self.description(model, recording, "E0, which Emax equals")
+        return DriftProblem(
+            time, bis, exposure(model, recording, time), self.centre(model), self.box, description
+        )

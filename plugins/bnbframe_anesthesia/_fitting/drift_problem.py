@@ -13,6 +13,7 @@ grows if the search meets a point at which it is too small. The choice of V affe
 import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, Unpack, final
 
 import attrs
@@ -20,8 +21,9 @@ import numpy as np
 
 from bnbframe import BestPoint, Bound, Box, LowerBounder, Polished, Problem, Result, SearchOptions, solve
 from bnbframe_regression import ProjectionBound, Regression, exact
+from bnbframe_regression._shared import write_correlated_certificate
 
-from .._response.drift import DriftFilter, variance_bound
+from .._response.drift import DEVIATIONS, TIME_CONSTANTS, WHITE_DEVIATION, DriftFilter, variance_bound
 from .._response.learnt import LEARNT_SPREADS
 from .._response.surface import BOUNDS, Exposure
 from .._types import Floats
@@ -56,7 +58,9 @@ class DriftProblem(Problem[Box, Floats]):
         exposed: Exposure,
         centre: Mapping[str, float],
         box: Mapping[str, tuple[float, float]],
+        description: str,
     ) -> None:
+        self._description = description
         self._time, self._bis, self._exposed, self._box = time, bis, exposed, dict(box)
         self._filter = DriftFilter(time)
         self._whitened_bis = self._filter.whiten(bis)
@@ -130,6 +134,27 @@ class DriftProblem(Problem[Box, Floats]):
         numbers = [self._time, self._bis, exposed.plasma, exposed.positions, exposed.opioid, self._centre]
         numbers += [np.ravel([*self._box.values()]), np.array([exposed.step, self._e0_centre])]
         return hashlib.sha256(np.concatenate(numbers).tobytes()).hexdigest()
+
+    def write_certificate(
+        self, path: Path, result: Result[Floats], cuts: Sequence[tuple[int, float] | None]
+    ) -> None:
+        """Write the cost itself, with its covariance, so that the checker need not trust the projection."""
+        assert result.point is not None
+        write_correlated_certificate(
+            path,
+            result,
+            cuts,
+            matrix=lambda **logarithms: self._columns(logarithms, lambda rows: rows),
+            bounds=self._box,
+            coefficients=self.coefficients(result.point),
+            covariance={
+                "times": self._time,
+                "deviations": DEVIATIONS,
+                "time_constants": TIME_CONSTANTS,
+                "white": WHITE_DEVIATION,
+            },
+            description=self._description,
+        )
 
     def default_bounder(self) -> "DriftBound":
         return DriftBound()

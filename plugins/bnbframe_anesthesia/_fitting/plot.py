@@ -16,7 +16,7 @@ from bnbframe._shared import (
     verdict_label,
 )
 
-from .._recordings.recording import UNIX_TIME, Recording, dose_rates
+from .._recordings.recording import UNIX_TIME, Recording, amount_given, dose_rates
 from .._response.model import exposure
 from .._response.typical import typical_bis
 from .._types import Floats
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _PROPOFOL, _REMIFENTANIL = "#4a4a4a", "#2e8b57"
 _BOLUS_SECONDS = 120  # The highest rates that last no longer than this in all may run off the scale.
+_MOST_STEPS = 100
 
 
 class Band(NamedTuple):
@@ -85,6 +86,7 @@ def _draw_course(axes: Axes, fit: Findings, recording: Recording, band: Band | N
 
 def _draw_rate(axes: Axes, minutes: Floats, rate: Floats, mass: str, color: str) -> None:
     """A bolus is tens of times an infusion, so the scale suits the infusions and a bolus gets its amount."""
+    minutes, rate = _without_jitter(minutes, rate)
     lengths = np.diff(minutes, append=minutes[-1])
     order = np.argsort(-rate)
     lasting = rate[order][np.cumsum(lengths[order]) > _BOLUS_SECONDS / 60]
@@ -106,6 +108,32 @@ def _draw_rate(axes: Axes, minutes: Floats, rate: Floats, mass: str, color: str)
                 color=color,
                 fontsize="small",
             )
+
+
+def _without_jitter(time: Floats, rate: Floats) -> tuple[Floats, Floats]:
+    """Return fewer steps that give the same amounts, if the rate jitters as that of a rounded volume does.
+
+    Douglas and Peucker's method keeps the corners of the running total that exceed its rounding.
+    """
+    distinct = np.diff(time, append=np.inf) > 0
+    time, rate = time[distinct], rate[distinct]
+    lengths = np.diff(time)
+    jumps = np.abs(np.diff(rate[:-1])) * np.minimum(lengths[:-1], lengths[1:])
+    jumps = jumps[jumps > 1e-6 * jumps.max(initial=0)]
+    if len(jumps) <= _MOST_STEPS:
+        return time, rate
+    total, tolerance = amount_given(time, rate, time), 1.5 * np.median(jumps)
+    corners, spans = [len(time) - 1], [(0, len(time) - 1)]
+    while spans:
+        start, end = ends = spans.pop()
+        misses = np.abs(total[start:end] - np.interp(time[start:end], time[[*ends]], total[[*ends]]))
+        if misses.max() <= tolerance:
+            corners.append(start)
+        else:
+            corner = start + int(misses.argmax())
+            spans += [(start, corner), (corner, end)]
+    corners.sort()
+    return time[corners], np.append(np.diff(total[corners]) / np.diff(time[corners]), rate[-1])
 
 
 def _draw_response(axes: Axes, fit: Findings, recording: Recording) -> None:

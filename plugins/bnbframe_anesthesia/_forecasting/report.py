@@ -23,7 +23,9 @@ def _ahead(course: Course) -> str:
     for seconds in [*(60 * each for each in _MINUTES if 60 * each < 0.9 * length), length]:
         at = origin + seconds
         mean, lower, upper = (np.interp(at, fine.time, each) for each in (fine.mean, fine.lower, fine.upper))
-        rows.append((f"{seconds / 60:.3g}", f"{at:.10g}", f"{mean:.0f}", f"{lower:.0f} to {upper:.0f}"))
+        rows.append(
+            (f"{seconds / 60:.3g}", f"{at:.10g}", f"{mean:.0f}", f"{lower:.0f} to {min(upper, 100):.0f}")
+        )
     return f"Forecast from {origin:.10g} s:\n{format_table(None, rows)}"
 
 

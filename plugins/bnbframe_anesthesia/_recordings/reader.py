@@ -189,7 +189,7 @@ def _recording(sources: Sequence[Source], starts: Mapping[str, float], reading: 
     for drug, options in reading.drugs.items():
         try:
             pumps, boluses = find_doses(chart, drug, chosen, notes)
-            if drug == "propofol" and not (pumps or boluses):
+            if drug == "propofol" and not (pumps or boluses) and chosen.get(drug, "") is not None:
                 raise _absent(chart, "propofol", ", or give the pump's file too")
             if pumps:
                 fields[drug], unit = read_pumps(chart.time, pumps, options, notes)
