@@ -1,16 +1,20 @@
 """Private helpers that this package lends to the other packages of the wheel."""
 
+from ._bounds.sides import Sides
 from ._problem.correlated import write_correlated_certificate
 from ._problem.limits import with_default_limits
+from ._problem.regression import measure_sides
 from ._problem.starts import local_fits
 from ._tracing.filters import delay_remainder, delayed
 from ._uncertainty.covariance import covariance_of
 
 __all__ = [
+    "Sides",
     "covariance_of",
     "delay_remainder",
     "delayed",
     "local_fits",
+    "measure_sides",
     "with_default_limits",
     "write_correlated_certificate",
 ]

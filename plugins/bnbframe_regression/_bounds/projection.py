@@ -11,7 +11,7 @@ from bnbframe import Bound, Box, Brancher, LowerBounder, Node, Problem, WidestRe
 from .._kernels.layout import Floats
 from .problem import checked, forms_of, sides_of
 
-_DEGREES = (1, 6, 6, 4, 3, 3, 3, 3)  # by the number of parameters; 2 beyond
+_DEGREES = (1, 6, 6, 4, 4, 3, 3, 3)  # by the number of parameters; 2 beyond
 
 
 @final
@@ -49,7 +49,7 @@ class ProjectionBound(LowerBounder[Box, Floats]):
 class HintedSide(Brancher[Box, Floats]):
     """Halves the side that the bounder named, or else the one that is the largest share of its range.
 
-    A `Regression`'s logarithmic sides are halved in the logarithm, and its `cuts` come first.
+    A `Regression`'s logarithmic sides are halved in the logarithm, and a side with `cuts` at one of those.
     """
 
     def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> Sequence[Box]:

@@ -30,7 +30,7 @@ class Sides:
     def __init__(
         self, root: Box, logarithmic: Collection[int] = (), cuts: Mapping[int, Sequence[float]] | None = None
     ) -> None:
-        self.root, self._cuts = root, dict(cuts or {})
+        self.root, self.logarithmic, self.cuts = root, logarithmic, dict(cuts or {})
         self._signs = np.zeros(len(root.width), int)
         self._signs[[*logarithmic]] = np.where(root.upper > 0, 1, -1)[[*logarithmic]]
         self._is_logarithmic = self._signs != 0
@@ -66,19 +66,17 @@ class Sides:
         return np.where(self._is_logarithmic & (near == 0), left, shares)
 
     def split(self, box: Box, side: int | None) -> Sequence[Box]:
-        """Split at a given cut if the box holds one, else on `side`, and failing that on the widest side."""
-        for kinked, cuts in self._cuts.items():
-            first, last = bisect_right(cuts, box.lower[kinked]), bisect_left(cuts, box.upper[kinked])
-            if first < last:
-                return box.split(kinked, cuts[(first + last) // 2])
+        """Split `side`, or failing that the widest side. A side that holds given cuts is split at one."""
         if side is None or not box.can_split(side):
             widest_first = np.argsort(-self.shares(box.lower, box.upper), kind="stable").tolist()
             side = next(filter(box.can_split, widest_first), None)
         if side is None:
             return ()
+        low, high, cuts = float(box.lower[side]), float(box.upper[side]), self.cuts.get(side, ())
+        if (first := bisect_right(cuts, low)) < (last := bisect_left(cuts, high)):
+            return box.split(side, cuts[(first + last) // 2])
         if not self._is_logarithmic[side]:
             return box.split(side)
-        low, high = float(box.lower[side]), float(box.upper[side])
         cut = math.copysign(math.sqrt(abs(low)) * math.sqrt(abs(high)), low + high) or (low + high) / _PEEL
         return box.split(side, cut if low < cut < high else None)
 

@@ -29,6 +29,8 @@ from .._taylor import plans
 from .._taylor.machine import Machine, aligned_zeros
 from .._taylor.program import Slot, blocks
 
+_ROOM = 1.2  # A frozen bound is pursued if its estimate exceeds the cutoff by this factor.
+
 
 @cache
 def _monomials(sides: int, degree: int) -> tuple[Monomials, dict[plans.Monomial, int]]:
@@ -79,12 +81,12 @@ class _Workspace:
             _zeros(length * can_freeze),
         )
         self._common = self._models, self._tall, self._whitening, self._limits
-        self._hold: Callable[[object, float], int] = lambda arrays, cutoff: count - 1
+        self._hold: Callable[[object, float, bool], tuple[int, bool]] = lambda *_: (count - 1, False)
         if is_limited:
             from .._kernels.least_squares.holding import hold
             from .._kernels.least_squares.records import entry_point
 
-            self._hold = entry_point(hold, self._common, 0.0)
+            self._hold = entry_point(hold, self._common, 0.0, True)
 
 
 class PointWorkspace(_Workspace):
@@ -105,7 +107,7 @@ class PointWorkspace(_Workspace):
         if (key := point.tobytes()) != self._latest:
             self._latest = b"none"
             self.machine.run(point, self._units)
-            self.value, self.error = self._fit(self._common, self._hold(self._common, math.inf))
+            self.value, self.error = self._fit(self._common, self._hold(self._common, math.inf, False)[0])
             self._latest = key
 
     @property
@@ -174,20 +176,31 @@ class BoxWorkspace(_Workspace):
         )
         self._project = entry_point(project, self._arrays, 0, 0.0, np.zeros(0))
 
-    def bound(self, lower: Floats, upper: Floats, shares: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
-        """Return a lower bound for each box, given by its corners and its sides as shares of their ranges."""
+    def bound(self, lower: Floats, upper: Floats, widths: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
+        """Return a lower bound for each box, given by its corners and the widths of its sides."""
         bounds: list[Bound[Box, Floats]] = []
-        for low, high, widths in zip(lower, upper, shares, strict=True):
+        for low, high, sides in zip(lower, upper, widths, strict=True):
             self.machine.run(low, high)
-            free = self._hold(self._common, cutoff)
-            value, at_center, at_step, side = self._project(self._arrays, free, cutoff, widths)
-            points = [] if at_center >= cutoff else [low + (high - low) / 2]
-            if at_step < cutoff and at_step < at_center:
-                points.append(np.minimum(low + (high - low) / 2 * (1 + self._whitening.step), high))
-            bounds.append(
-                Bound(value, points, None if side < 0 else side, at_step if at_step > value else None)
-            )
+            free, has_frozen = self._hold(self._common, cutoff, True)
+            bound = self._bound(low, high, sides, free, cutoff)
+            if has_frozen and bound.value < cutoff:
+                # A column that varies much may still be eliminated, if it varies along the other columns.
+                plain = self._bound(low, high, sides, self._hold(self._common, cutoff, False)[0], cutoff)
+                # Without the rows that freezing gave up, no smaller box may reach the cutoff.
+                needed = min(_ROOM * cutoff, (plain.estimate or 0) / _ROOM)
+                is_promising = bound.value > plain.value and (bound.estimate or bound.value) >= needed
+                bound = bound if is_promising else plain
+            bounds.append(bound)
         return bounds
+
+    def _bound(
+        self, low: Floats, high: Floats, widths: Floats, free: int, cutoff: float
+    ) -> Bound[Box, Floats]:
+        value, at_center, at_step, side = self._project(self._arrays, free, cutoff, widths)
+        points = [] if at_center >= cutoff else [low + (high - low) / 2]
+        if at_step < cutoff and at_step < at_center:
+            points.append(np.minimum(low + (high - low) / 2 * (1 + self._whitening.step), high))
+        return Bound(value, points, None if side < 0 else side, at_step if at_step > value else None)
 
 
 def _zeros(*shape: int) -> Floats:

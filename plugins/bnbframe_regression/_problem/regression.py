@@ -81,7 +81,7 @@ class Regression(Problem[Box, Floats]):
         spans decades, unless the formula uses them as a place or a frequency. Points and boxes still hold
         the parameters themselves.
     cuts
-        For some parameters, the values at which the matrix has a kink. The box is cut there first.
+        For some parameters, the values at which the matrix has a kink. Their sides are split there first.
 
     Attributes
     ----------
@@ -295,6 +295,12 @@ def with_limits(problem: Regression, limits: Limits) -> Regression:
     limited.limits = checked_limits(limits, len(problem.limits))
     limited._workspaces, limited._advice = _Workspaces(uuid.uuid4()), {}
     return limited
+
+
+def measure_sides(problem: Regression, replace: Callable[[Sides], Sides]) -> Regression:
+    """Let a new problem measure and split its boxes as `replace` says, given how it would by default."""
+    problem._sides = replace(problem._sides)
+    return problem
 
 
 def objection_to(problem: Regression, best: Floats | None, scan: bool = True) -> str | None:

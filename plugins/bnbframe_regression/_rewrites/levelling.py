@@ -13,11 +13,12 @@ from .matrix import graph_of, record
 _DEPTH = 8  # how far into a column's formula its factors are sought
 
 
-def levelled(tape: Tape) -> Tape:
-    """Return the tape of the matrix with every column of X levelled."""
+def levelled(tape: Tape) -> tuple[Tape, list[bool]]:
+    """Return the tape of the matrix with its columns of X levelled, and which of them that changed."""
     matrix, varying = graph_of(tape)
     columns = [_level(column, varying, _DEPTH) for column in matrix.columns]
-    return tape if columns == matrix.columns else record(matrix._replace(columns=columns))
+    changed = [new is not old for new, old in zip(columns, matrix.columns, strict=True)]
+    return record(matrix._replace(columns=columns)) if any(changed) else tape, changed
 
 
 def _level(node: Node, varying: set[Node], depth: int) -> Node:

@@ -11,7 +11,7 @@ each sample is then a transfer function of the input,
 
     C Φ(θ) (Δ I − E)⁻¹ Γ(1) + C Γ(θ).
 
-Its denominator D(Δ) = det(Δ I − E) goes to `linear_filter`, and its numerator weighs that filter's states.
+Its denominator D(Δ) = det(Δ I − E) goes to `linear_filter`, and its numerator weighs the resulting states.
 """
 
 import math
@@ -75,8 +75,8 @@ class SampledDynamics:
 
     Attributes
     ----------
-    denominator
-        The coefficients of D(Δ) in rising powers, with the leading 1.
+    factors
+        Each section's factor of D(Δ), in rising powers and without its leading 1.
     weights
         For each j, the factors of u − w, Δw, Δ²w and so on in the response, where w = (D(0) / D(Δ)) u.
         The response for j = 0 also holds w itself, since only that one has a steady-state gain.
@@ -85,14 +85,14 @@ class SampledDynamics:
     def __init__(self, sections: Sequence[Section], zeros: int, fraction: Any, fastest: float) -> None:
         if [len(section) for section in sections] == [1]:
             ((rate,),) = sections
-            self.denominator = [-np.expm1(-rate), 1.0]
+            self.factors: list[Section] = [(-np.expm1(-rate),)]
             self.weights = [[-np.expm1(-rate * fraction)], [rate * np.exp(-rate * fraction)]][: zeros + 1]
         else:
-            self.denominator, self.weights = _sample_chain(sections, zeros, fraction, fastest)
+            self.factors, self.weights = _sample_chain(sections, zeros, fraction, fastest)
 
     def respond(self, u: Array, numerators: Sequence[Sequence[Any]]) -> list[Any]:
         """Return the response of B(s) / A(s) to `u` from rest, for each B. B is in rising powers of s."""
-        w, *differences = linear_filter(u, self.denominator[:-1])
+        w, *differences = self._filtered(u)
         responses = []
         for numerator in numerators:
             terms = [(factor, row) for factor, row in zip(numerator, self.weights, strict=True)]
@@ -102,6 +102,23 @@ class SampledDynamics:
                 response = response + sum(factor * row[place] for factor, row in terms) * signal
             responses.append(response)
         return responses
+
+    @property
+    def denominator(self) -> list[Any]:
+        """The coefficients of D(Δ) in rising powers, with the leading 1."""
+        return polynomial_of(self.factors)
+
+    def _filtered(self, u: Array) -> list[Any]:
+        """Return w and its differences. Section by section, the filters are enclosed on wider boxes."""
+        signals = [u]
+        for factor in reversed(self.factors):
+            states = [*linear_filter(signals[0], factor)]
+            # A section's equation, and each difference of it, gives one more difference of its output.
+            for j, signal in enumerate(signals if signals[0] is not u else []):
+                damping = factor[1] * states[j + 1] if len(factor) > 1 else 0.0
+                states.append(factor[0] * (signal - states[j]) - damping)
+            signals = states
+        return signals
 
     def free_responses(self, samples: int) -> list[Any]:
         """Return a basis of the responses to an initial state."""
@@ -115,8 +132,8 @@ def _is_zero(factor: Any) -> bool:
 
 def _sample_chain(
     sections: Sequence[Section], zeros: int, fraction: Any, fastest: float
-) -> tuple[list[Any], list[list[Any]]]:
-    """Return the `denominator` and the `weights` of `SampledDynamics` for any chain of sections."""
+) -> tuple[list[Section], list[list[Any]]]:
+    """Return the `factors` and the `weights` of `SampledDynamics` for any chain of sections."""
     system = _system_matrix(sections)
     order = len(system)
     transition = _exponential(system, np.stack([1.0, fraction]), fastest)
@@ -141,7 +158,7 @@ def _sample_chain(
         moments = [(derivative[0, :order] * power).sum() for power in powers]
         numerator = [sum(map(np.multiply, denominator[j + 1 :], moments)) for j in range(1, order)]
         weights.append([gain_factor * derivative[0, order], *(term / constant_term for term in numerator)])
-    return denominator, weights
+    return factors, weights
 
 
 def _system_matrix(sections: Sequence[Section]) -> Any:

@@ -63,15 +63,24 @@ class FreeRunErrors:
         scored = specification.scored
         return [-specification.y[scored], 1.0, *(columns if scored.all() else (c[scored] for c in columns))]
 
+    @property
+    def _origin(self) -> Array:
+        """The inputs at which c is 0. The powers of a slow response are far apart only near its start."""
+        specification = self.specification
+        is_polynomial = isinstance(specification.nonlinearity, Polynomial)
+        return (
+            input_before(specification.u, specification.start) if is_polynomial else specification.reference
+        )
+
     def _sections(self, point: Mapping[str, Any]) -> list[Section]:
         return sections_of(point, self.specification.period)
 
     def _response(self, sampled: SampledDynamics, delay: Any, numerators: Mapping[int, Sequence[Any]]) -> Any:
-        """Return Σ Bᵢ / A applied to the delayed (uᵢ − reference) / size, over the inputs i that have a B."""
+        """Return Σ Bᵢ / A applied to the delayed (uᵢ − origin) / size, over the inputs i that have a B."""
         specification, parts = self.specification, []
         for experiment, change in zip(specification.experiments, specification.changes, strict=True):
             before = input_before(experiment.u, specification.start)
-            levels = (before - specification.reference) / specification.sizes
+            levels = (before - self._origin) / specification.sizes
             moving = [
                 sampled.respond(change[:, i] / specification.sizes[i], [numerator])[0]
                 for i, numerator in numerators.items()
@@ -136,8 +145,13 @@ class FreeRunErrors:
             numerators, coefficients = x[1 : 1 + inputs * terms].reshape(inputs, terms), np.ones(1)
             states = x[1 + inputs * terms :].reshape(len(specification.experiments), -1)
         else:
+            directions = np.array(self._numerators(self._sections(point), point))
+            if isinstance(curve, Polynomial):  # It is reported in powers of the distance from the reference.
+                x = _shifted(
+                    x, directions[:, 0] @ ((specification.reference - self._origin) / specification.sizes)
+                )
             factor, coefficients = self._factor_of_numerators(point, x[1:])
-            numerators = factor * np.array(self._numerators(self._sections(point), point))
+            numerators = factor * directions
             states = np.zeros((len(specification.experiments), 0))
         delay = math.ceil(point[DELAY]) if specification.has_feedthrough else round(point[DELAY], 200)
         model = PlantModel(
@@ -165,3 +179,11 @@ class FreeRunErrors:
         is_flat = abs(coefficients[0]) <= _FLAT * np.abs(coefficients).max()
         factor = specification.sizes[0] if is_flat else coefficients[0]
         return factor, coefficients / factor ** np.arange(1, len(coefficients) + 1)
+
+
+def _shifted(coefficients: Array, shift: float) -> Array:
+    """Return the coefficients of P(c + shift), given those of P(c) in rising powers."""
+    powers = range(len(coefficients))
+    return (
+        np.array([[math.comb(k, j) * shift ** max(k - j, 0) for k in powers] for j in powers]) @ coefficients
+    )

@@ -6,7 +6,7 @@ the best of those. The fit shows that box, which is what its certificate covers.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -14,7 +14,7 @@ import numpy as np
 
 from bnbframe import InputError
 from bnbframe_regression import Regression
-from bnbframe_regression._shared import with_default_limits
+from bnbframe_regression._shared import measure_sides, with_default_limits
 
 from .._model.dynamics import pole_names
 from .._nonlinearities.inspection import require_domain
@@ -24,6 +24,7 @@ from .._wording import option
 from .objective import BIAS, DELAY, GAIN, FreeRunErrors, shape_names
 from .ranges import default_ranges, fastest_rate_in, searched_delays, whole_delays
 from .redundancy import neutral_value, redundant_parameters, with_all_ranges
+from .sides import PlantSides
 from .specification import Specification
 
 _TRIALS_PER_SIDE, _LOCAL_FITS = 24, 3
@@ -71,18 +72,22 @@ def plant_problem(specification: Specification, given: Mapping[str, Range]) -> P
 
 def regression_on(specification: Specification, box: Mapping[str, Range]) -> tuple[FreeRunErrors, Regression]:
     errors = FreeRunErrors(specification, fastest_rate_in(box, specification.period))
-    return errors, Regression(errors, **search_layout(specification, box))
+    return errors, plant_regression(errors, specification, box)
 
 
-def search_layout(specification: Specification, box: Mapping[str, Range]) -> dict[str, Any]:
-    """Return the keywords of `Regression` that say what to search, on which scale, and where to cut."""
+def plant_regression(
+    matrix: Callable[..., Any], specification: Specification, box: Mapping[str, Range]
+) -> Regression:
+    """Return the regression of `matrix`, with the scales, the cuts and the measure of a plant's sides."""
     bounds = {**box, DELAY: searched_delays(specification, box[DELAY])}
     scales = [*pole_names(specification.poles), *([GAIN] if specification.searches_gain else [])]
-    return {
-        "bounds": bounds,
-        "logarithmic": [name for name in scales if 0 < box[name][0] < box[name][1]],
-        "cuts": {DELAY: cuts} if (cuts := whole_delays(bounds[DELAY])) else None,
-    }
+    regression = Regression(
+        matrix,
+        bounds,
+        logarithmic=[name for name in scales if 0 < box[name][0] < box[name][1]],
+        cuts={DELAY: cuts} if (cuts := whole_delays(bounds[DELAY])) else None,
+    )
+    return measure_sides(regression, lambda plain: PlantSides(plain, regression.names, specification))
 
 
 def _with_prepared_curve(

@@ -8,13 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bnbframe_regression import Intervals, Regression, intervals
+from bnbframe_regression import Intervals, intervals
 from bnbframe_regression._shared import covariance_of
 
 from .._model.dynamics import PAIRS
 from .._nonlinearities.scale_free import Polynomial
 from .._output_error.objective import BIAS, DELAY, GAIN, FreeRunErrors, angle_names, shape_names
-from .._output_error.problem import PlantProblem, search_layout
+from .._output_error.problem import PlantProblem, plant_regression
 from .._output_error.specification import Specification
 from .._types import Array, Parameters, Range
 
@@ -96,8 +96,8 @@ def proven_intervals(
         # Only a searched parameter has an interval, so the gains are searched too.
         reaches = {name: max(_GAIN_REACH * errors[name], abs(estimates[name])) for name in names}
         gains = {name: (estimates[name] - reach, estimates[name] + reach) for name, reach in reaches.items()}
-        layout = search_layout(specification, {**problem.box, **gains})
-        regression = Regression(partial(_with_searched_gains, problem.errors), **layout)
+        matrix = partial(_with_searched_gains, problem.errors)
+        regression = plant_regression(matrix, specification, {**problem.box, **gains})
         best = {**estimates, **problem.regression.parameters(point)}
         point = np.array([best[name] for name in regression.names])
     # Real residuals are correlated in time, but not from one experiment to the next.

@@ -24,19 +24,23 @@ _LEAST_PULL = 1e-14  # the cosine between a held column and the residual, below 
 
 
 @kernel
-def hold(arrays: tuple[Models, Tall, Whitening, Limits], cutoff: float) -> int:
-    """Sort the free columns first, choose anchors and weights, and return how many are free."""
+def hold(arrays: tuple[Models, Tall, Whitening, Limits], cutoff: float, may_freeze: bool) -> tuple[int, bool]:
+    """Sort the free columns first, and choose anchors and weights.
+
+    Returns how many columns are free, and whether any row or column was given up for freezing.
+    """
     models, tall, whitening, limits = views(arrays[0]), views(arrays[1]), views(arrays[2]), views(arrays[3])
     last, on_box = len(models.columns) - 1, len(limits.weights) > 0
     for k in range(last):
         limits.order[k], limits.anchors[k] = k, min(max(0.0, limits.lower[k]), limits.upper[k])
     _sort_columns(models, limits)
     if not read(models, tall):
-        return last
-    movable = last
+        return last, False
+    movable, has_frozen = last, False
     if on_box:
         _read_variations(models, tall, limits)
-        movable = _freeze(tall, whitening, limits, _ALLOWED_PRICE * math.sqrt(cutoff / models.rows))
+        allowed = _ALLOWED_PRICE * math.sqrt(cutoff / models.rows)
+        movable, has_frozen = _freeze(tall, whitening, limits, allowed, _TOO_VARIABLE if may_freeze else inf)
         set_multiple(limits.weights, 1.0, tall.weights)
     free = _solve_within_limits(tall, whitening, limits, movable)
     for k in range(free, movable if on_box else free):
@@ -45,7 +49,7 @@ def hold(arrays: tuple[Models, Tall, Whitening, Limits], cutoff: float) -> int:
             _swap(limits, k, free)
             free += 1
     _sort_columns(models, limits)
-    return free
+    return free, has_frozen
 
 
 @inner
@@ -124,16 +128,18 @@ def _read_variations(models: Models, tall: Tall, limits: Limits) -> None:
 
 
 @inner
-def _freeze(tall: Tall, whitening: Whitening, limits: Limits, allowed: float) -> int:
-    """Hold the limited columns that vary too much, and return how many columns are left.
+def _freeze(
+    tall: Tall, whitening: Whitening, limits: Limits, allowed: float, most: float
+) -> tuple[int, bool]:
+    """Hold the limited columns that vary by more than `most`. Returns how many are left, and if any varied so.
 
     The worst column first loses the rows on which its limits let it vary by more than `allowed`. It is held
     only if it is still the worst on the other rows: a sharp step, for one, is constant on those.
     """
-    left = len(limits.variations)
+    left, has_frozen = len(limits.variations), False
     while left:
         _solve(tall, whitening, limits, left)
-        largest, worst = _TOO_VARIABLE, -1
+        largest, worst = most, -1
         for k in range(left):
             j = limits.order[k]
             limits.relative_variations[j] = _relative_variation(tall, whitening, limits, k, left)
@@ -141,7 +147,7 @@ def _freeze(tall: Tall, whitening: Whitening, limits: Limits, allowed: float) ->
                 largest, worst = limits.relative_variations[j], k
         if worst < 0:
             break
-        j = limits.order[worst]
+        j, has_frozen = limits.order[worst], True
         reach = max(limits.upper[j] - limits.anchors[j], limits.anchors[j] - limits.lower[j])
         changed = False
         for at in range(0, len(tall.weights), LANES):
@@ -151,7 +157,7 @@ def _freeze(tall: Tall, whitening: Whitening, limits: Limits, allowed: float) ->
         if not changed:
             left -= 1
             _swap(limits, worst, left)
-    return left
+    return left, has_frozen
 
 
 @inner

@@ -17,7 +17,7 @@ from .records import views
 from .reduction import follow, reduce
 from .separation import least_norm, limit_unknowns
 from .splitting import side_to_split
-from .vectors import dot, set_product
+from .vectors import set_product
 from .whitening import (
     change_variables,
     turn_last_direction,
@@ -38,7 +38,7 @@ def project(
 ) -> tuple[float, float, float, int]:
     """Bound the objective on the box whose Taylor models are in memory.
 
-    The columns of X from `free` on are held. `widths` are the box's sides, as shares of their ranges. Returns
+    The columns of X from `free` on are held. `widths` measure the box's sides against each other. Returns
     the bound, guesses at the objective at the centre and at the Gauss-Newton step, and the side to split or
     -1.
     """
@@ -81,10 +81,9 @@ def project(
     root = least_norm(models, monomials, square, separation, free) / whitening.change[last, last]
     bound = root * root / max(eigenvalue, 1.0) * (1 - 2 * LOOSE)
 
-    kept = dot(tall.weights, tall.weights) / rows
     return (
         bound if root > 0 and TINY < bound < inf and eigenvalue < inf else 0.0,
         at_center,
         at_center if reweighted else at_center * shrinkage * shrinkage,
-        side_to_split(square, monomials.powers, view(widths), kept, whitening.factors),
+        side_to_split(models, tall, whitening, square, monomials.powers, view(widths)),
     )

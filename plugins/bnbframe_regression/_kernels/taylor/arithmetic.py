@@ -14,7 +14,7 @@ from math import inf
 
 from ..jit import inline, inner
 from ..layout import CENTER, HIGH, LANES, LOW, REMAINDER, SIZE, TERMS, Floats, Integers
-from ..simd.lanes import Lanes, Mask, fma, isnan, load, maximum, minimum, spread, store, where
+from ..simd.lanes import Lanes, Mask, any_lane, fma, isnan, load, maximum, minimum, spread, store, where
 from ..simd.rounding import LOOSE, TINY, UNIT, down, up
 from .polynomials import product, sum_suffixes
 from .settling import write
@@ -81,6 +81,40 @@ def multiply(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int,
     return undefined
 
 
+@inline
+def _chord(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, c: int, lanes: Mask) -> None:
+    """In `lanes`, write a polynomial for the larger of a and b, whose difference c changes its sign.
+
+    For any s and t in [0, 1] that add up to 1, max(a, b) - (s a + t b) = max(t c, -s c). That lies between 0
+    and the larger of its values at the two ends of c's interval.
+    """
+    low, high = load(memory, c + LOW), load(memory, c + HIGH)
+    t = 1.0 - high / (high - low)
+    s = 1.0 - t  # This difference is exact.
+    half_excess, size, size_of_sum = maximum(t * high, -s * low) * 0.5, spread(0.0), spread(0.0)
+    for term in range(plans[at]):
+        pair, row = at + 1 + 2 * term, out + TERMS + term * LANES
+        x, y = row_of(memory, a, plans[pair]), row_of(memory, b, plans[pair + 1])
+        store(memory, row, where(lanes, s * x + t * y, load(memory, row)))
+        size, size_of_sum = size + abs(s * x + t * y), size_of_sum + abs(x + y)
+
+    x, y = load(memory, a + CENTER), load(memory, b + CENTER)
+    a_error, b_error = load(memory, a + REMAINDER), load(memory, b + REMAINDER)
+    rounding = abs(x) + abs(y) + load(memory, a + SIZE) + load(memory, b + SIZE) + a_error + b_error
+    rounding = (rounding + half_excess) * (2 * LOOSE) + TINY
+    # The larger is also at least the mean, which keeps the interval of |x| from reaching far below 0.
+    mean = (x + y - size_of_sum - a_error - b_error) * 0.5 - rounding
+    floor = where((abs(mean) < inf) & (mean > load(memory, out + LOW)), mean, load(memory, out + LOW))
+    remainder = s * a_error + t * b_error + half_excess + rounding
+    for row, value in (
+        (CENTER, s * x + t * y + half_excess),
+        (SIZE, size),
+        (REMAINDER, remainder),
+        (LOW, floor),
+    ):
+        store(memory, out + row, where(lanes, value, load(memory, out + row)))
+
+
 @inner
 def select(
     memory: Floats, plans: Integers, at: int, out: int, a: int, b: int, c: int, larger: bool, at_point: bool
@@ -94,7 +128,7 @@ def select(
     for row in range(0, TERMS, LANES):
         store(memory, out + row, where(first, load(memory, a + row), load(memory, b + row)))
 
-    # Where either may be taken, only an interval is left, which `settle` turns into a polynomial.
+    # Where either may be taken, a plain choice has only an interval, which `settle` makes a polynomial.
     either = ~(first | second)
     a_low, b_low = load(memory, a + LOW), load(memory, b + LOW)
     low = maximum(a_low, b_low) if larger else where(isnan(b_low), a_low, minimum(a_low, b_low))
@@ -102,5 +136,7 @@ def select(
     high = maximum(a_high, where(isnan(b_low), -inf, load(memory, b + HIGH)))
     low, high = where(either, low, load(memory, out + LOW)), where(either, high, load(memory, out + HIGH))
     write(memory, out, load(memory, out + SIZE), where(either, inf, load(memory, out + REMAINDER)), low, high)
+    if larger and not at_point and any_lane(either):
+        _chord(memory, plans, at, out, a, b, c, either)
     undefined = isnan(low) | isnan(load(memory, c + LOW))
     return undefined | (either & (isnan(a_low) | isnan(b_low))) if at_point else undefined
