@@ -10,10 +10,13 @@ from bnbframe import Bound, Box
 from .._graph.nodes import Tape
 from .._kernels.layout import Floats
 from .._rewrites.denominator import ClearedDenominator
+from .._rewrites.differences.decays import CloseDecays
+from .._rewrites.differences.pairs import pairs_among
 from .._rewrites.differences.quotients import CancelledQuotients
 from .._rewrites.differences.rewrite import DividedDifferences
 from .._rewrites.exponentials import simplified
-from .._rewrites.levelling import levelled
+from .._rewrites.jumps import Jumps
+from .._rewrites.levelling import levelled, levelled_limits
 from .._rewrites.matrix import graph_of, record
 from .._rewrites.rewrite import Rewrite
 from .sides import Sides, Signs
@@ -22,7 +25,6 @@ from .workspace import BoxWorkspace
 
 _KEPT_BYTES = 256 << 20
 _LARGEST_TURN = 2.0  # Beyond this angle a slope says nothing more.
-_NO_LIMITS = (-math.inf, math.inf)
 
 
 class _Form:
@@ -40,7 +42,13 @@ class _Form:
 
     def bound(self, lower: Floats, upper: Floats, widths: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         bounds = self._bound_variant(0, lower, upper, widths, cutoff)
-        if len(self._variants) > 1 and (places := _still_open(bounds, cutoff)):
+        # Where the levelled matrix gives a bound and promises to reach the cutoff, the limits add little.
+        places = [
+            place
+            for place in (_still_open(bounds, cutoff) if len(self._variants) > 1 else ())
+            if bounds[place].value == 0 or (bounds[place].estimate or 0) < cutoff
+        ]
+        if places:
             others = self._bound_variant(1, lower[places], upper[places], widths[places], cutoff)
             for place, other in zip(places, others, strict=True):
                 # The points of the first variant were chosen without the limits.
@@ -77,13 +85,9 @@ class _Form:
 
 
 def _variants(tape: Tape, limits: Floats) -> list[tuple[Tape, Floats]]:
-    """Return the levelled matrix, and then the given one if levelling loses a limit.
-
-    Levelling rescales a coefficient, so of its limits only the sign is left.
-    """
-    level, is_levelled = levelled(tape)
-    signs = np.where(limits * [1, -1] >= 0, 0.0, _NO_LIMITS)
-    kept = np.where(np.array(is_levelled, bool)[:, None], signs, limits)
+    """Return the levelled matrix, and then the given one if levelling loses a limit."""
+    level, logarithms = levelled(tape)
+    kept = levelled_limits(limits, logarithms)
     return [(level, kept)] if np.array_equal(kept, limits) else [(level, kept), (tape, limits)]
 
 
@@ -99,9 +103,14 @@ class Forms:
         self._needs_slopes = needs_slopes(tape)
         self._plain = _Form(tape, limits, sides, degree)
         matrix, varying = graph_of(tape)
+        pairs = pairs_among(matrix.columns, varying, sides.root)
+        decays = CloseDecays(matrix, varying, pairs)
+        others = [pair for pair in pairs if pair.column not in decays.columns]
         self._rewrites = (
+            decays,
+            Jumps(matrix),
             ClearedDenominator(matrix, varying),
-            DividedDifferences(matrix, varying, sides.root),
+            DividedDifferences(matrix, varying, sides.root, others),
             CancelledQuotients(matrix, varying, sides.root),
         )
         self._rewritten: dict[tuple[Rewrite, Hashable], _Form] = {}
@@ -114,9 +123,10 @@ class Forms:
         bounds = self._plain.bound(lower, upper, widths, cutoff)
         for rewrite in self._rewrites:
             for key, places, singular in rewrite.groups(lower, upper, _still_open(bounds, cutoff)):
-                form = self._form(rewrite, key)
-                others = form.bound(lower[places], upper[places], widths[places], cutoff)
-                for place, other in zip(places, others, strict=True):
+                boxes = lower[places], upper[places], widths[places]
+                cases = [self._form(rewrite, case).bound(*boxes, cutoff) for case in rewrite.cases(key)]
+                for place, *of_cases in zip(places, *cases, strict=True):
+                    other = min(of_cases, key=lambda bound: bound.value)
                     # A form can be undefined where the matrix is defined, so its +inf proves nothing.
                     if other.value == math.inf:
                         continue

@@ -14,6 +14,10 @@ from .problem import checked, forms_of, sides_of
 _DEGREES = (1, 6, 6, 4, 4, 3, 3, 3)  # by the number of parameters; 2 beyond
 
 
+def default_degree(sides: int) -> int:
+    return _DEGREES[sides] if sides < len(_DEGREES) else 2
+
+
 @final
 @attrs.frozen
 class ProjectionBound(LowerBounder[Box, Floats]):
@@ -38,9 +42,8 @@ class ProjectionBound(LowerBounder[Box, Floats]):
         regression = checked(problem, regions[:1], self)
         if not regions:
             return []
-        sides = len(regression.names)
-        default = _DEGREES[sides] if sides < len(_DEGREES) else 2
-        forms = forms_of(regression, default if self.degree is None else self.degree)
+        degree = default_degree(len(regression.names)) if self.degree is None else self.degree
+        forms = forms_of(regression, degree)
         return forms.bound(*Box.stack(regions), float(cutoff))
 
 

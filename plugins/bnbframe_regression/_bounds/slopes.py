@@ -49,6 +49,8 @@ class Slopes:
                 self._machine.run(center, radius)
                 entries = self._machine.memory.take(self._places)
                 np.matmul(entries, entries.mT, out=product)
-            (slope, mixed), (_, column) = products.transpose(2, 3, 0, 1) / products[..., 1, 1]
-            squares = slope - mixed**2
+            # The part of a slope that lies along its column only changes the scale.
+            squares = (
+                products[..., 0, 0] / products[..., 1, 1] - (products[..., 0, 1] / products[..., 1, 1]) ** 2
+            )
         return np.sqrt(np.where(np.isfinite(squares) & (squares > 0), squares, 0.0) @ self._to_sides)

@@ -101,18 +101,22 @@ class PointWorkspace(_Workspace):
         self._fit = entry_point(fit_at_point, self._common, 0)
         self._units, self._steps = units, units * INFINITESIMAL
         self._latest = b"none"
+        self._divisors = np.ones(len(limits) + 1)  # The tape has the columns of [X b] divided by these.
         self.value = self.error = math.inf
 
     def move_to(self, point: Floats) -> None:
         if (key := point.tobytes()) != self._latest:
             self._latest = b"none"
-            self.machine.run(point, self._units)
-            self.value, self.error = self._fit(self._common, self._hold(self._common, math.inf, False)[0])
+            self._evaluate(point)
             self._latest = key
+
+    def _evaluate(self, point: Floats) -> None:
+        self.machine.run(point, self._units)
+        self.value, self.error = self._fit(self._common, self._hold(self._common, math.inf, False)[0])
 
     @property
     def coefficients(self) -> Floats:
-        return self._whitening.change[-1, self._limits.order.argsort()[:-1]]
+        return self._whitening.change[-1, self._limits.order.argsort()[:-1]] / self._divisors[:-1]
 
     @property
     def residuals(self) -> Floats:
@@ -121,7 +125,7 @@ class PointWorkspace(_Workspace):
     @property
     def columns(self) -> Floats:
         """The matrix [X b], without its scale."""
-        return self._tall.centers[self._limits.order.argsort(), : self._models.rows].T
+        return self._tall.centers[self._limits.order.argsort(), : self._models.rows].T * self._divisors
 
     @property
     def reduced_jacobian(self) -> Floats:
@@ -131,8 +135,11 @@ class PointWorkspace(_Workspace):
     @property
     def jacobian(self) -> Floats:
         """The derivatives of the residuals, with x held."""
-        (columns, target, scale), x = self._slots, [*self.coefficients, 1.0]
-        slopes = sum(factor * self._slopes(slot) for factor, slot in zip(x, (*columns, target), strict=True))
+        (columns, target, scale), x = self._slots, np.append(self.coefficients, 1.0)
+        slopes = sum(
+            factor * self._slopes(slot)
+            for factor, slot in zip(x * self._divisors, (*columns, target), strict=True)
+        )
         return np.asarray(self.scale * slopes + (self.columns @ x)[:, None] * self._slopes(scale))
 
     @property

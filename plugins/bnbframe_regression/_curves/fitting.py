@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,12 +21,12 @@ from .estimates import Estimates
 from .fit import CurveFit, assemble_fit
 from .models.base import CurveModel
 from .models.choice import prepare_model
-from .models.ranges import given_start, spelled
+from .models.ranges import given_start
 from .models.whole import WholeModel
 from .notes import notes_on
 from .open_ranges import close_ranges
 from .report import describe_problem
-from .searching import in_expected_order, search_as_given, search_with_limits_if_needed
+from .searching import in_expected_order, search_curve
 
 _SCANNED = 48  # points at which the guard looks for parts of the box that the proof left out
 _LOCAL_OPTIONS = {"maxfev", "max_nfev", "method", "jac", "ftol", "xtol", "gtol", "x_scale", "full_output"}
@@ -134,11 +133,7 @@ def fit_model(model: CurveModel, search: SearchOptions, start: Mapping[str, floa
     problem = Regression(model.matrix, model.searched, limits=model.limits)
     problem.description = describe_problem(model, len(problem.limits))
     starts = _starting_points(problem, start)
-    if isinstance(model, WholeModel):
-        problem, result = search_with_limits_if_needed(problem, len(model.data.used), starts, search)
-    else:
-        result = search_as_given(problem, starts, search)
-    result = _with_advice_by_name(model, problem, result)
+    problem, result = search_curve(model, problem, starts, search)
     result = in_expected_order(problem, result, starts, model.description.ascending)
     if result.status is Status.INFEASIBLE:
         raise InputError(f"Nowhere in the box {dict(model.searched)} is the model finite at every sample.")
@@ -174,16 +169,3 @@ def _guarded(
         if certificate is not None and not is_upheld and result.status is not Status.UNPROVEN:
             Path(certificate).unlink(missing_ok=True)
     return result if objection is None else withdrawn(result, objection)
-
-
-def _with_advice_by_name(model: CurveModel, problem: Regression, result: Result[Floats]) -> Result[Floats]:
-    """A `Regression` knows its coefficients only by number, so word its advice again with their names."""
-    if not isinstance(model, WholeModel) or result.certified or (advice := problem.advice(result)) is None:
-        return result
-    labels = model.coefficient_labels(len(problem.limits))
-    ranges = advice.bounds | {labels[number]: ends for number, ends in advice.limits.items()}
-    message = (
-        "Not certified: the proof stays open in a small part of the box, where a term of the model fades or "
-        f"turns into another. The fit is certified with {spelled(ranges)}"
-    )
-    return attrs.evolve(result, message=message)

@@ -6,6 +6,7 @@ because a huge coefficient can restore such a column. Its best point then sets g
 search runs within those.
 """
 
+import math
 from numbers import Real
 from time import perf_counter
 from typing import cast
@@ -17,8 +18,11 @@ from bnbframe import Result, SearchOptions, Status, WarmStart
 
 from .._kernels.layout import Floats
 from .._problem.limits import with_default_limits
-from .._problem.regression import Regression
+from .._problem.regression import Regression, stopping_early
 from .._problem.starts import local_fits
+from .advice import find_advice, with_advice
+from .models.base import CurveModel
+from .models.whole import WholeModel
 
 _TRIAL_WORK = 400_000  # nodes times samples
 _FEWEST_TRIAL_NODES, _MOST_TRIAL_NODES = 100, 1500
@@ -26,7 +30,30 @@ _TRIAL_OPTIONS = {"rtol", "atol", "max_nodes", "time_limit", "progress"}
 _SAME_VALUE = 1e-9
 
 
-def search_as_given(problem: Regression, starts: list[Floats], options: SearchOptions) -> Result[Floats]:
+def search_curve(
+    model: CurveModel, problem: Regression, starts: list[Floats], options: SearchOptions
+) -> tuple[Regression, Result[Floats]]:
+    """Return the problem that was searched in the end, and its result, with advice if it stalled."""
+    started = perf_counter()
+    if options.get("bounder") is None:
+        problem = stopping_early(problem)
+    if isinstance(model, WholeModel):
+        problem, result = _search_with_limits_if_needed(problem, len(model.data.used), starts, options)
+    else:
+        result = _search_as_given(problem, starts, options)
+    if result.status not in (Status.STALLED, Status.UNSPLITTABLE) or result.certified or result.point is None:
+        return problem, result
+    seconds = (options.get("time_limit") or math.inf) - (perf_counter() - started)
+    if (advice := find_advice(model, problem, result, options, seconds)) is None:
+        return problem, result
+    if advice.result.value < (1 - result.rtol) * result.value and options.get("incumbent") is None:
+        # The search stopped before it met this better point, from which its bound and its message start anew.
+        assert advice.result.point is not None
+        result = problem.search(**options | {"incumbent": WarmStart([advice.result.point])})
+    return problem, result if result.certified else with_advice(model, problem, result, advice)
+
+
+def _search_as_given(problem: Regression, starts: list[Floats], options: SearchOptions) -> Result[Floats]:
     if options.get("incumbent") is None:
         options = options | {
             "incumbent": WarmStart([*starts, *local_fits(problem, options.get("time_limit"))])
@@ -34,12 +61,12 @@ def search_as_given(problem: Regression, starts: list[Floats], options: SearchOp
     return problem.search(**options)
 
 
-def search_with_limits_if_needed(
+def _search_with_limits_if_needed(
     problem: Regression, samples: int, starts: list[Floats], options: SearchOptions
 ) -> tuple[Regression, Result[Floats]]:
     """Return the problem that was searched in the end, with its result."""
     started = perf_counter()
-    trial = search_as_given(problem, starts, _trial_options(samples, options))
+    trial = _search_as_given(problem, starts, _trial_options(samples, options))
     has_other_options = any(options.get(name) is not None for name in options.keys() - _TRIAL_OPTIONS)
     if trial.status is Status.INTERRUPTED or (trial.certified and not has_other_options):
         return problem, trial

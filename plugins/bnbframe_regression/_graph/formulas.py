@@ -47,6 +47,11 @@ def negative(x: Node) -> Node:
     return constant(-x.data) if x.op is Op.CONSTANT else subtract(ZERO, x)
 
 
+def is_negation(node: Node) -> bool:
+    """Return whether `node` is 0 less its second argument."""
+    return node.op is Op.SUBTRACT and node.arguments[0].op is Op.CONSTANT and not node.arguments[0].data.any()
+
+
 def reciprocal(x: Node) -> Node:
     """Return 1 / x. The kernels take 1 / 0 as +inf. Only a constant's zero has a sign that can be known."""
     if x.op is Op.CONSTANT and np.signbit(x.data[x.data == 0]).any():

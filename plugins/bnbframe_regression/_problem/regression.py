@@ -9,16 +9,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
-from typing import Any, Unpack, final
+from typing import Any, Unpack, cast, final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbframe import BestPoint, Box, Fate, InputError, Polished, Problem, Result, SearchOptions, solve
+from bnbframe import BestPoint, Box, Fate, InputError, Node, Polished, Problem, Result, SearchOptions, solve
 
+from .._bounds.extremes import point_workspace
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels
-from .._bounds.projection import HintedSide, ProjectionBound
+from .._bounds.projection import HintedSide, ProjectionBound, default_degree
 from .._bounds.sides import Sides
 from .._bounds.workspace import PointWorkspace
 from .._certificates.writing import write_certificate
@@ -28,7 +29,6 @@ from .._kernels.layout import Floats
 from .._rewrites.matrix import Matrix, record
 from .._tracing.guard import Guard, scattered
 from .._tracing.parameters import Bounds, Parameters, check_degree
-from .advice import Advice
 from .dependence import dependence_of
 from .diagnosis import flat_sides, why_open
 from .layout import checked_cuts, logarithmic_sides
@@ -36,8 +36,10 @@ from .matrix import Limits, checked_limits, columns_of, plain_columns, require_f
 from .polish import polish
 from .review import may_hide_nan, withdrawn
 from .round_off import RoundOff
+from .stalls import hopeless_box
 
 MAX_NODES = 250_000
+_NEARLY = 1.001  # times the best value
 _SCANNED, _CHECKED = 128, 32  # points at which undefined parts are sought, and the most that are checked
 
 
@@ -149,7 +151,7 @@ class Regression(Problem[Box, Floats]):
         whole = Tape.record(columns if scale is None else [*columns, factor])
         self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
         self._round_off = RoundOff(self._tape, self._root)
-        self._advice: dict[str, Advice] = {}
+        self._stops_early, self._weak_point = False, cast(Floats | None, None)
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
@@ -196,10 +198,6 @@ class Regression(Problem[Box, Floats]):
             number for number, ends in enumerate(self.limits) if x[number] in ends and self._kept[number]
         )
 
-    def advice(self, result: Result[Floats]) -> Advice | None:
-        """The narrower ranges or the limits with which a search that stalled is certified."""
-        return self._advice.get(result.message)
-
     def unidentifiable(self, point: ArrayLike, rtol: float = 1e-3) -> tuple[str, ...]:
         """The parameters along which, by the slopes at an optimal `point`, the objective is flat.
 
@@ -230,7 +228,17 @@ class Regression(Problem[Box, Floats]):
         objection = objection_to(self, result.point, scan=bool(result.stats.fates[Fate.INFEASIBLE]))
         return withdrawn(result, objection) if objection else result
 
+    def stalled(self, open_nodes: Sequence[Node[Box]], value: float, branched: int) -> str | None:
+        if not (self._stops_early and value < math.inf):
+            return None
+        box = hopeless_box(self._on_boxes(default_degree(len(self.names))), self._sides, open_nodes, value)
+        if box is None or self.objective(box.center) < _NEARLY * value:
+            return None  # Near an exact fit the bound is 0 too, and a better point may end the search yet.
+        self._weak_point = box.center
+        return f"Stopped, as the bound stays near 0 around {self._parameters.describe(box.center)}."
+
     def diagnose(self, region: Box) -> str:
+        self._weak_point = region.center
         shares = self._sides.shares(region.lower, region.upper)
         why = why_open(self._at(region.center), self.parameters(region.center), shares)
         return " ".join(filter(None, [why, self._dependence.advice]))
@@ -273,7 +281,7 @@ class Regression(Problem[Box, Floats]):
         if coordinates.shape != self._widths.shape:
             raise InputError(f"A point needs one number for each of {self.names}, not {point!r}.")
         if self._workspaces.point is None:
-            self._workspaces.point = PointWorkspace(self._tape, self._kept_limits, self._widths)
+            self._workspaces.point = point_workspace(self._tape, self._kept_limits, self._root)
         self._workspaces.point.move_to(coordinates)
         return self._workspaces.point
 
@@ -293,8 +301,20 @@ def with_limits(problem: Regression, limits: Limits) -> Regression:
     """Return a copy with other limits, without tracing again. Its `dependent` entries of x stay at 0."""
     limited = copy.copy(problem)
     limited.limits = checked_limits(limits, len(problem.limits))
-    limited._workspaces, limited._advice = _Workspaces(uuid.uuid4()), {}
+    limited._workspaces = _Workspaces(uuid.uuid4())
     return limited
+
+
+def stopping_early(problem: Regression) -> Regression:
+    """Return a copy whose search ends once the default bound is seen to stay near 0 somewhere."""
+    watched = copy.copy(problem)
+    watched._stops_early, watched._weak_point = True, None
+    return watched
+
+
+def weak_point_of(problem: Regression) -> Floats | None:
+    """Return where the bound was weakest in the problem's latest search that gave no certificate."""
+    return problem._weak_point
 
 
 def measure_sides(problem: Regression, replace: Callable[[Sides], Sides]) -> Regression:

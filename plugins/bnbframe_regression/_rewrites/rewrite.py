@@ -1,7 +1,7 @@
 """What the bound needs to know of a rewrite."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from .._graph.nodes import Node
@@ -31,9 +31,13 @@ class Rewrite(ABC):
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         """Say which forms to try on the boxes at `places`, in a batch with these corners."""
 
+    def cases(self, key: Any) -> Sequence[Hashable]:
+        """Return the keys of forms of which, at each point of a group's boxes, at least one is valid."""
+        return [key]
+
     @abstractmethod
     def matrix(self, key: Any) -> Matrix[Node]:
-        """Return the form that a group's `key` names."""
+        """Return the form that a case's `key` names."""
 
     def limits(self, key: Any, form: Matrix[Node], limits: Floats) -> Floats:
         """Return the `limits` of the matrix's coefficients as those of the form's, one row for each."""

@@ -353,6 +353,8 @@ def _data(value: Any, operation: str, advice: str = "") -> Any:
 def _on_data(function: Any, arguments: Any, options: Any, operation: str, advice: str = "") -> Any:
     """Call a `function` that is not traced directly: NumPy's own on data, and else its composite."""
     # The pieces of `piecewise` are functions, which may hold parameters that its arguments do not show.
+    if function is np.piecewise and len(arguments) > 2 and _is_data(arguments[:2]):
+        arguments = (*_data(arguments[:2], operation), *arguments[2:])
     if function in COMPOSITES and (function is np.piecewise or not _is_data((*arguments, *options.values()))):
         with suppress(NotImplementedError):
             if _accepts(COMPOSITES[function], arguments, options):
@@ -410,6 +412,8 @@ def expression_of(value: Any) -> Expression:
     if _is_traced_list(value):
         return as_floats(value).expression
     array = np.asarray(value)
+    if array.dtype.kind == "c":
+        refuse("complex arithmetic")
     if array.dtype.kind not in "biuf" or np.ma.is_masked(value):
         reject(f"Expected real numbers, not {type(value).__name__} of {array.dtype}.")
     return Expression((constant(array.astype(float)),), array.shape)

@@ -131,7 +131,7 @@ def _read_variations(models: Models, tall: Tall, limits: Limits) -> None:
 def _freeze(
     tall: Tall, whitening: Whitening, limits: Limits, allowed: float, most: float
 ) -> tuple[int, bool]:
-    """Hold the limited columns that vary by more than `most`. Returns how many are left, and if any varied so.
+    """Hold the limited columns that vary by more than `most`. Return how many are left, and if any did.
 
     The worst column first loses the rows on which its limits let it vary by more than `allowed`. It is held
     only if it is still the worst on the other rows: a sharp step, for one, is constant on those.

@@ -93,15 +93,19 @@ def add_up(memory: Floats, step: Any) -> Mask:
 
 
 @inner
-def peak(memory: Floats, step: Any) -> Mask:
-    """Write the polynomial of the entry of `step.a` with the largest centre, or 0 if that is near zero."""
+def peak(memory: Floats, step: Any, at_point: bool) -> Mask:
+    """Write the polynomial of the entry of `step.a` with the largest centre, or 0 if that is near zero.
+
+    At a point it is a constant, so that it adds nothing to a derivative.
+    """
     best, source = -inf, 0
     for entry in range(step.reads):
         at = step.a + entry // LANES * step.a_stride + entry % LANES
         if memory[at + CENTER] > best and memory[at + REMAINDER] < inf:
             best, source = memory[at + CENTER], at
     for row in range(SIZE, TERMS + step.terms * LANES, LANES):
-        store(memory, step.out + row, memory[source + row] if _NEAR_ZERO < abs(best) < inf else 0.0)
+        is_kept = _NEAR_ZERO < abs(best) < inf and (row == CENTER or not at_point)
+        store(memory, step.out + row, memory[source + row] if is_kept else 0.0)
     write(memory, step.out, load(memory, step.out + SIZE), spread(0.0), spread(-inf), spread(inf))
     return isnan(spread(0.0))
 

@@ -44,7 +44,7 @@ def run(arrays: tuple[Floats, Integers, Floats, Floats], steps: Any, at_point: b
                 elif op == Op.MAGNITUDE:
                     undefined = magnitude(memory, out, a)
                 elif op == Op.PEAK or op == Op.SUM:
-                    undefined = peak(memory, step) if op == Op.PEAK else add_up(memory, step)
+                    undefined = peak(memory, step, at_point) if op == Op.PEAK else add_up(memory, step)
                 else:
                     undefined = compose(memory, plans, plan, out, a, op, at_point)
                 settle(memory, out, step.terms, undefined, at_point)

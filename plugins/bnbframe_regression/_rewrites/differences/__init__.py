@@ -2,5 +2,6 @@
 
 There the projection bound of the matrix itself is 0, however small the box. `pairs` finds such columns in
 the formula, `columns` builds others that span as much and stay apart, and `rewrite` says where to use them.
-`quotients` uses the same differences to cancel a denominator that vanishes together with its numerator.
+`decays` does better for plain exponentials. `quotients` uses the same differences to cancel a denominator
+that vanishes together with its numerator.
 """

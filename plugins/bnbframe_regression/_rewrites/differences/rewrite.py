@@ -1,7 +1,7 @@
 """Tries divided differences on the boxes that lie near a place where columns of X coincide."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..._kernels.layout import Floats, Op
 from ..matrix import Matrix
 from ..rewrite import Group, Rewrite
 from .columns import is_smooth, separated
-from .pairs import Pair, pairs_among
+from .pairs import Pair
 
 _NEAR = 1.0  # the gap between two parameters' ranges, as a share of the sum of their widths
 
@@ -20,10 +20,9 @@ _NEAR = 1.0  # the gap between two parameters' ranges, as a share of the sum of 
 class DividedDifferences(Rewrite):
     """A key has one byte for each pair of columns, which says whether the boxes are near its coincidence."""
 
-    def __init__(self, matrix: Matrix[Node], varying: set[Node], root: Box) -> None:
+    def __init__(self, matrix: Matrix[Node], varying: set[Node], root: Box, pairs: Sequence[Pair]) -> None:
         self._matrix = matrix
         self._constants = [column for column in matrix.columns if column not in varying]
-        pairs = pairs_among(matrix.columns, varying, root)
         self._pairs = [pair for pair in pairs if is_smooth(matrix.columns[pair.column], pair.moves)]
 
         # Each move's distance is p @ signs - numbers, and each pair's moves follow one another.
