@@ -22,7 +22,9 @@ def replacement_for(broken: Executor) -> ProcessPoolExecutor | None:
     if type(pool) is not ProcessPoolExecutor:
         return None
     try:  # A pool has no public way to read its settings.
-        settings = pool._max_workers, pool._mp_context, pool._initializer, pool._initargs
+        settings = [
+            getattr(pool, name) for name in ("_max_workers", "_mp_context", "_initializer", "_initargs")
+        ]
     except AttributeError:
         return None
     return ProcessPoolExecutor(*settings)

@@ -62,7 +62,7 @@ def moments(cell: str, unit: str | None, time_format: str | None) -> tuple[datet
         return (_formatted(cell, time_format),)
     if is_clock(cell):
         return (_clock(cell, _TWO_PARTS.get(unit or "")),)
-    found = {}
+    found: dict[datetime, None] = {}
     for day_first in (True, False):
         with suppress(ValueError, OverflowError):
             found[_date(cell, day_first=day_first)] = None

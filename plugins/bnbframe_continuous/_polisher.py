@@ -57,7 +57,7 @@ class Polisher:
         options: Any = {"maxiter": self.iterations, "ftol": 1e-15}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # of steps that leave the box by a rounding
-            found = minimize(
+            found = minimize(  # type: ignore[call-overload]
                 lambda step: scaled.at(step)[0][0],
                 np.zeros(len(point)),
                 jac=lambda step: scaled.at(step)[1][0],

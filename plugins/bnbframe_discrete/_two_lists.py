@@ -71,7 +71,8 @@ def _totals(
 ) -> tuple[NDArray[Any], NDArray[Any], int]:
     """Return the total of `numbers` for each combination in each half, and `limit`, in one whole unit."""
     unit = denominator(numbers[kind[0]] for kind in first + second)
-    largest = unit * (limit + sum(len(kind) * abs(numbers[kind[0]]) for kind in first + second))
+    sizes: list[Any] = [max(numbers[kind[0]], -numbers[kind[0]]) * len(kind) for kind in first + second]
+    largest = unit * (limit + sum(sizes))
     dtype = np.int64 if largest < 2**62 else object  # Python's own integers are slower, but never overflow.
 
     def listed(kinds: list[list[int]]) -> NDArray[Any]:

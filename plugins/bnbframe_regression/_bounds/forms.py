@@ -106,7 +106,7 @@ class Forms:
         pairs = pairs_among(matrix.columns, varying, sides.root)
         decays = CloseDecays(matrix, varying, pairs)
         others = [pair for pair in pairs if pair.column not in decays.columns]
-        self._rewrites = (
+        self._rewrites: tuple[Rewrite, ...] = (
             decays,
             Jumps(matrix),
             ClearedDenominator(matrix, varying),

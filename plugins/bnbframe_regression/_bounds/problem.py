@@ -1,7 +1,7 @@
 """What the bounds need of a problem, so that they need not import `Regression`, which is built on them."""
 
 from collections.abc import Sequence
-from typing import Protocol, runtime_checkable
+from typing import Protocol, cast
 
 from bnbframe import Box, InputError
 
@@ -10,7 +10,6 @@ from .forms import Forms
 from .sides import Sides
 
 
-@runtime_checkable
 class MatrixProblem(Protocol):
     """A `Regression`. Outside of that class, only the functions of this file read its private members."""
 
@@ -24,12 +23,13 @@ class MatrixProblem(Protocol):
 
 def checked(problem: object, regions: Sequence[Box], bounder: object) -> MatrixProblem:
     """Return the problem if it is a regression, and the boxes of a batch are its own."""
-    if not isinstance(problem, MatrixProblem):
+    if sides_of(problem) is None:
         raise InputError(f"{type(bounder).__name__} needs a Regression, not {type(problem).__name__}.")
+    regression = cast(MatrixProblem, problem)
     for region in regions:
-        if len(region.lower) != len(problem.names):
-            raise InputError(f"{region} needs one side for each of {problem.names}.")
-    return problem
+        if len(region.lower) != len(regression.names):
+            raise InputError(f"{region} needs one side for each of {regression.names}.")
+    return regression
 
 
 def tape_of(problem: MatrixProblem) -> Tape:
@@ -38,7 +38,7 @@ def tape_of(problem: MatrixProblem) -> Tape:
 
 def sides_of(problem: object) -> Sides | None:
     """Return how a regression's box is searched, and None for any other problem."""
-    sides = getattr(problem, "_sides", None)  # This is asked at every node, and `isinstance` is slow here.
+    sides = getattr(problem, "_sides", None)
     return sides if isinstance(sides, Sides) else None
 
 

@@ -116,7 +116,7 @@ class PointWorkspace(_Workspace):
 
     @property
     def coefficients(self) -> Floats:
-        return self._whitening.change[-1, self._limits.order.argsort()[:-1]] / self._divisors[:-1]
+        return np.asarray(self._whitening.change[-1, self._limits.order.argsort()[:-1]] / self._divisors[:-1])
 
     @property
     def residuals(self) -> Floats:

@@ -40,7 +40,7 @@ def find_advice(
     """Cut off one weak point after another. Failing that, limit the coefficients and start again."""
     assert result.point is not None
     deadline = perf_counter() + min(seconds, _SECONDS)
-    tolerances: SearchOptions = {"rtol": result.rtol, "atol": options.get("atol"), "progress": False}
+    rtol, atol = result.rtol, options.get("atol")
     for trial in _trials(problem, result.point):
         best, cuts = result.point, dict[tuple[str, int], int]()
         weak = weak_point_of(problem) if trial is problem else None
@@ -52,7 +52,9 @@ def find_advice(
             if (left := deadline - perf_counter()) <= 0:
                 return None
             trial = stopping_early(trial)
-            found = trial.search(incumbent=WarmStart([best]), time_limit=left / 2, **tolerances)
+            found = trial.search(
+                incumbent=WarmStart([best]), time_limit=left / 2, rtol=rtol, atol=atol, progress=False
+            )
             if found.certified:
                 return Advice(trial, found)
             if (weak := weak_point_of(trial)) is None or found.point is None:

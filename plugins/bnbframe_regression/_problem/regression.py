@@ -274,7 +274,7 @@ class Regression(Problem[Box, Floats]):
 
     @property
     def _kept_limits(self) -> Floats:
-        return np.reshape(self.limits, (-1, 2))[self._kept]
+        return np.reshape(self.limits, (-1, 2)).compress(self._kept, axis=0)
 
     def _at(self, point: ArrayLike) -> PointWorkspace:
         coordinates = np.array(point, dtype=float)

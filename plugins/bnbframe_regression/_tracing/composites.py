@@ -104,7 +104,19 @@ def _piecewise(x: Any, condlist: Any, funclist: Sequence[Any], *arguments: Any, 
     """The last condition that holds wins, and one function more than there are conditions is the default."""
     is_list = isinstance(condlist, list | tuple) or np.ndim(condlist) > np.ndim(x)
     conditions = [*condlist] if is_list else [condlist]
-    pieces = [piece(x, *arguments, **options) if callable(piece) else piece for piece in funclist]
+    is_plain = all(isinstance(each, np.ndarray) and each.ndim for each in (x, *conditions))
+    rows = [*conditions, ~np.any(conditions, axis=0)] if is_plain else [None] * len(funclist)
+
+    def values(piece: Any, own: Any) -> Any:
+        """On plain data a piece sees only its own entries, as in NumPy."""
+        if not callable(piece) or own is None:
+            return piece(x, *arguments, **options) if callable(piece) else piece
+        if not (own := own.astype(bool)).any():
+            return 0.0
+        part = piece(x[own], *arguments, **options)
+        return np.broadcast_to(part, (own.sum(),))[np.maximum(own.cumsum() - 1, 0)].reshape(x.shape)
+
+    pieces = [values(piece, own) for piece, own in zip(funclist, rows, strict=False)]
     default = pieces.pop() if len(pieces) == len(conditions) + 1 else 0.0
     return _select(conditions[::-1], pieces[::-1], default)
 

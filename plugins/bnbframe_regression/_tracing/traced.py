@@ -413,7 +413,7 @@ def expression_of(value: Any) -> Expression:
         return as_floats(value).expression
     array = np.asarray(value)
     if array.dtype.kind == "c":
-        refuse("complex arithmetic")
+        refuse("complex arithmetic", "They take real numbers only.")
     if array.dtype.kind not in "biuf" or np.ma.is_masked(value):
         reject(f"Expected real numbers, not {type(value).__name__} of {array.dtype}.")
     return Expression((constant(array.astype(float)),), array.shape)

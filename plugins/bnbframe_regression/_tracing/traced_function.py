@@ -172,7 +172,7 @@ class TracedFunction:
     def check(self, point: ArrayLike) -> None:
         """Compare the formula with the function at one more point, such as a minimum that was found."""
         for guard in self._guards:
-            guard.check(self._checked([point], [point])[0][0])
+            guard.check(self._checked(*[np.asarray([point])] * 2)[0][0])
 
     @property
     def objection(self) -> str | None:

@@ -126,14 +126,22 @@ def _search(
 ) -> tuple[PlantFit, PlantSelection | None]:
     curves, first = [_curve(name) for name in arguments.nonlinearity or ["none"]], records[0]
     u, y = ([each.u for each in records], [each.y for each in records]) if records[1:] else (first.u, first.y)
-    options = given_options(arguments, ["delay", "start", "warmup", "saturation"]) | dict(search)
+    options: dict[str, Any] = {
+        **given_options(arguments, ["delay", "start", "warmup", "saturation"]),
+        **search,
+    }
     options |= {"period": first.period, "names": first.names, "time_unit": first.time_unit}
     options["bounds"] = dict(arguments.bounds)
     poles, zeros = arguments.poles, arguments.zeros
     if curves[1:] or poles[1:] or zeros[1:] or not (poles and zeros):
         validation = held_out and (held_out.u, held_out.y)
-        choice = {"poles": poles, "zeros": zeros, "criterion": arguments.criterion, "validation": validation}
-        selection = select_plant(u, y, curves, **choice, **options)
+        options |= {
+            "poles": poles,
+            "zeros": zeros,
+            "criterion": arguments.criterion,
+            "validation": validation,
+        }
+        selection = select_plant(u, y, curves, **options)
         return selection.best, selection
     if arguments.criterion:
         raise InputError("--criterion needs structures to choose from, such as --poles 1:3.")

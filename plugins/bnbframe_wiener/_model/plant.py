@@ -148,7 +148,7 @@ def in_samples(time: float, period: float) -> float:
 
 def input_before(u: Array, start: Start) -> Array:
     """Return each input's value before the first sample."""
-    return 0 * u[0] if start == "rest" else u[0]
+    return np.asarray(0 * u[0] if start == "rest" else u[0])
 
 
 def hidden_of_plant(model: PlantModel, u: Array, start: Start) -> Array:
@@ -193,7 +193,8 @@ def _transfer_function(model: PlantModel, continuous: bool) -> export.TransferFu
         return export.TransferFunction(numerators[:, ::-1], denominator[::-1], None)
     # A numerator in z is the denominator times the first samples of the impulse response.
     (sampled, in_s, whole), order = _sampled(model), len(model.dynamics)
-    denominator = np.polynomial.Polynomial(sampled.denominator)(np.polynomial.Polynomial([-1, 1])).coef[::-1]
+    in_z = np.polynomial.Polynomial(sampled.denominator)(np.polynomial.Polynomial([-1, 1]))
+    denominator = in_z.coef[::-1].astype(float)
     responses = sampled.respond(np.eye(1, order + 1)[0], list(in_s))
     numerators = np.array([np.convolve(response, denominator)[: order + 1] for response in responses])
     padded = np.pad(numerators, [(0, 0), (whole, 0)]), np.pad(denominator, (0, whole))

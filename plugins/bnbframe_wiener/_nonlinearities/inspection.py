@@ -74,7 +74,8 @@ def _graph(nonlinearity: Nonlinearity, parameters: Parameters) -> tuple[Array, A
 def reachable(nonlinearity: Nonlinearity, y: Array, parameters: Parameters) -> Array:
     """Return those of `y` that the curve reaches. Beyond an asymptote, an inverse may give any number."""
     outputs = _graph(nonlinearity, parameters)[1]
-    return y[(outputs.min(initial=np.inf) <= y) & (y <= outputs.max(initial=-np.inf))]
+    reached: Array = y[(outputs.min(initial=np.inf) <= y) & (y <= outputs.max(initial=-np.inf))]
+    return reached
 
 
 def require_monotone(nonlinearity: Nonlinearity, parameters: Parameters) -> None:

@@ -28,7 +28,7 @@ class Polynomial(Nonlinearity):
         super().__init__()
         if not (isinstance(degree, Integral) and 1 <= degree <= MAX_DEGREE):
             raise InputError(f"The degree must be a whole number from 1 to {MAX_DEGREE}, not {degree!r}.")
-        self.degree = int(degree)
+        self.degree: int = int(degree)
 
     def forward(self, c: Any) -> Any:
         return sum(c**power for power in range(1, self.degree + 1))

@@ -184,6 +184,6 @@ class FreeRunErrors:
 def _shifted(coefficients: Array, shift: float) -> Array:
     """Return the coefficients of P(c + shift), given those of P(c) in rising powers."""
     powers = range(len(coefficients))
-    return (
-        np.array([[math.comb(k, j) * shift ** max(k - j, 0) for k in powers] for j in powers]) @ coefficients
+    return np.array(
+        [sum(math.comb(k, j) * shift ** (k - j) * coefficients[k] for k in powers[j:]) for j in powers]
     )

@@ -129,7 +129,11 @@ def _first_fit_of_curve(
     for gain in gains:
         regression = regression_on(specification, {**wide, GAIN: gain})[1]
         trials = _curve_trials(regression, dynamics, specification.sizes[0])
-        fits += [(regression, point) for point in _polish_best(regression, trials, _WIDE * _LOCAL_FITS)]
+        points = _polish_best(regression, trials, _WIDE * _LOCAL_FITS)
+        mirrored = np.where(np.isin(regression.names, [GAIN, BIAS]), -points[0], points[0])
+        if mirrored in regression.root():
+            points.append(regression.polish(mirrored))
+        fits += [(regression, point) for point in points]
     values = np.array([regression.objective(point) for regression, point in fits])
     if values.min() == math.inf:
         raise InputError(

@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from bnbframe import InputError
 
 from .._model.dynamics import LAG, PAIRS, pole_names
@@ -110,7 +108,7 @@ def searched_delays(specification: Specification, delays: Range) -> Range:
 
 def whole_delays(delays: Range) -> list[float]:
     """Return the whole numbers inside the range, at which the response has kinks."""
-    return np.arange(math.floor(delays[0]) + 1.0, math.ceil(delays[1])).tolist()
+    return [*map(float, range(math.floor(delays[0]) + 1, math.ceil(delays[1])))]
 
 
 def _positive_range(name: str, ends: Range, default: Range) -> Range:

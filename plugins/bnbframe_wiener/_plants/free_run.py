@@ -46,6 +46,10 @@ def _estimate_state(model: PlantModel, u: Array, y: Array) -> Array:
 
         unit = np.abs(model.gain).max() * np.abs(u - model.reference).max() or 1.0
         spread = np.ptp(y[known]) or 1.0
-        weights = unit * least_squares(lambda scaled: errors(unit * scaled) / spread, 0 * sizes).x
+
+        def relative_errors(scaled: Array) -> Array:
+            return np.asarray(errors(unit * scaled) / spread)
+
+        weights = unit * least_squares(relative_errors, np.zeros(len(sizes))).x
     state: Array = weights / sizes
     return state

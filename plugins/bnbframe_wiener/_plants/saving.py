@@ -73,7 +73,8 @@ def _fields_from_dict(nonlinearity: Nonlinearity | None, content: Mapping[str, A
     if nonlinearity is not None and curve["bounds"].keys() != nonlinearity.bounds.keys():
         return None
     fields = {name: saved[name] for name in attrs.fields_dict(PlantModel)}
-    model = PlantModel(**fields | {"nonlinearity": nonlinearity and restored(nonlinearity, curve)})
+    fields["nonlinearity"] = nonlinearity and restored(nonlinearity, curve)
+    model = PlantModel(**fields)
     if nonlinearity is not None and not has_landmarks(partial(output_of_plant, model), curve):
         return None
     start, states = checked_start(content["start"]), np.array(content["initial_states"], dtype=float)

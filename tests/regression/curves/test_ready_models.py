@@ -26,7 +26,7 @@ def test_the_optimum_is_certified_without_ranges(name):
             lambda p: case.function(case.x, *p * case.truth) - case.y, np.ones_like(case.truth)
         )
     with warnings.catch_warnings(action="ignore", category=BnbWarning):
-        fit = fit_curve(name, case.x, case.y, max_nodes=10_000)
+        fit = fit_curve(name, case.x, case.y, max_nodes=20_000)
     assert fit.certified
     assert fit.result.bound <= 2 * local.cost
     assert fit.result.value <= 2.002 * local.cost

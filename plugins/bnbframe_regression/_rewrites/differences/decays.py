@@ -19,7 +19,7 @@ import numpy as np
 
 from ..._graph import formulas as f
 from ..._graph.nodes import Node, Tape, combine
-from ..._kernels.layout import CENTER, Floats, Op
+from ..._kernels.layout import HIGH, LOW, Floats, Op
 from ..._taylor.machine import Machine
 from ..matrix import Matrix
 from ..rewrite import Group, Rewrite
@@ -57,10 +57,13 @@ class CloseDecays(Rewrite):
             if is_first and pair.moves[_variable(rate)].op is Op.VARIABLE:
                 self._rates |= {pair.column: rate, pair.other: moved(rate, pair.moves)[rate]}
                 self._exponential = exponential
+        if self._rates and not self._prepare(varying):
+            self._rates.clear()
         self.columns = self._rates.keys()
-        if not self._rates:
-            return
 
+    def _prepare(self, varying: set[Node]) -> bool:
+        """Return whether c is finite. Where it is not, as in 0 ** r, the series is undefined and says nothing."""
+        matrix = self._matrix
         first, rate = matrix.columns[min(self._rates)], self._rates[min(self._rates)]
         (exponent,) = self._exponential.arguments
         self._c = moved(exponent, {rate: f.ONE})[exponent]
@@ -68,7 +71,9 @@ class CloseDecays(Rewrite):
         self._constants = [column for column in matrix.columns if column not in varying]
         self._has_anchor = is_among(first, {rate: f.ZERO}, self._constants)
         machine = Machine(Tape.record([self._c]), 0, 1)
-        self._slowest = _SLOW / max(np.abs(machine.read(machine.outputs[0], CENTER)).max(), 1e-300)
+        largest = np.abs([machine.read(machine.outputs[0], end) for end in (LOW, HIGH)]).max()
+        self._slowest = _SLOW / max(largest, 1e-300)
+        return bool(largest < math.inf)
 
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         groups = defaultdict(list)
