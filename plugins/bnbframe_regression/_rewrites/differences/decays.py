@@ -62,7 +62,7 @@ class CloseDecays(Rewrite):
         self.columns = self._rates.keys()
 
     def _prepare(self, varying: set[Node]) -> bool:
-        """Return whether c is finite. Where it is not, as in 0 ** r, the series is undefined and says nothing."""
+        """Return whether c is finite. Where it is not, as in 0 ** r, the series is undefined."""
         matrix = self._matrix
         first, rate = matrix.columns[min(self._rates)], self._rates[min(self._rates)]
         (exponent,) = self._exponential.arguments
