@@ -72,6 +72,8 @@ class Prover:
         self._claim, self._deadline, self._patience = claim, deadline, _PATIENCE
         degrees = range(1, _DEGREES.get(len(claim.box), 3) + 1)
         self._degree = max(degree for degree in degrees if claim.balls(degree) <= MOST_BALLS)
+        delays = (claim.formula[node.arguments[-1]] for node in claim.formula if node.op == "delay")
+        self._delays = {node.data for node in delays if node.op == "parameter"}
         self._known: dict[Any, Any] = {}
         self._most_known = len(claim.formula) * min(100, MOST_BALLS // 4 // claim.balls(self._degree))
 
@@ -92,6 +94,7 @@ class Prover:
             if not box or halvings > self._patience or depths.min() >= _DEEPEST:
                 self._patience = _PATIENCE_AFTER_FAILURE
                 return Failure(box)
+            shares[[side for side in self._delays if box[side][1] - box[side][0] > 1]] = math.inf
             # No side falls far behind the others, so every box shrinks to a point.
             side = int(
                 np.argmax(np.where(depths < depths.min() + 4, shares, -1) if shares.any() else -depths)
@@ -104,6 +107,8 @@ class Prover:
     def _middle(self, side: int, low: float, high: float) -> float:
         geometric = side in self._claim.logarithmic and low * high > 0
         middle = math.copysign(math.sqrt(low * high), low) if geometric else low / 2 + high / 2
+        if side in self._delays and low < round(middle) < high:  # A delay has a kink at each whole number.
+            return float(round(middle))
         return min(max(middle, low), high)
 
     def _attempt(self, box: Box) -> Floats | None:

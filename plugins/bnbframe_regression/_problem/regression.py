@@ -39,6 +39,7 @@ from .round_off import RoundOff
 from .stalls import hopeless_box
 
 MAX_NODES = 250_000
+_LONG = 50_000  # rows
 _NEARLY = 1.001  # times the best value
 _SCANNED, _CHECKED = 128, 32  # points at which undefined parts are sought, and the most that are checked
 
@@ -225,6 +226,8 @@ class Regression(Problem[Box, Floats]):
         return 0.0 if workspace.value == math.inf else self._round_off.gap(workspace, value)
 
     def review(self, result: Result[Floats]) -> Result[Floats]:
+        if self._tape.entries[self._tape.outputs[0]].length > _LONG:
+            self._workspaces.boxes.clear()  # This makes room for the guard's own models.
         objection = objection_to(self, result.point, scan=bool(result.stats.fates[Fate.INFEASIBLE]))
         return withdrawn(result, objection) if objection else result
 
