@@ -4,8 +4,6 @@ Every peer gets the same rows and box, with alpha and beta eliminated. The globa
 which their tolerances work; least_squares starts at the centre with tolerances tight enough for f near 1e-21.
 """
 
-import importlib
-import sys
 import time
 import warnings
 from collections import defaultdict
@@ -73,31 +71,16 @@ def least_squares(case):
     return found.x, found.nfev + 4 * found.njev, False
 
 
-def prototype(folder):
-    """The NumPy prototype in `folder`, at the degree that is quickest for each order."""
-    sys.path.insert(0, str(folder))
-    spike = importlib.import_module("one_step")
-
-    def solve(case):
-        problem = spike.hill_arx(case.u, case.y, case.order, case.order + 1, RESOLUTION[case.order])
-        found = spike.solve(*problem, atol=1e-22)
-        return found["p"], found["bounds"], found["done"]
-
-    return solve
-
-
 def cases():
     warnings.simplefilter("ignore", BnbWarning)
     return [Case(member, order) for order in RESOLUTION for member in COHORT]
 
 
-def measure(spike=None):
+def measure():
     """By solver and order, the totals of seconds (the least of interleaved runs), work, optima, proofs."""
     solvers = {"bnbframe": ours} | {
         peer.__name__: peer for peer in (differential_evolution, direct, least_squares)
     }
-    if spike is not None and (spike / "one_step.py").exists():
-        solvers["prototype"] = prototype(spike)
     totals = defaultdict(lambda: np.zeros(4))
     for case in cases():
         certified, seconds, answers = case.identify(), defaultdict(list), {}

@@ -8,11 +8,10 @@ is feasible and within 1e-3 of the minimum. --profile draws our own bounders' pe
 """
 
 import argparse
-import operator
 import time
 import warnings
 
-import maingopy
+import maingo
 import numpy as np
 from scipy import optimize
 
@@ -31,54 +30,6 @@ FEASIBILITY = 1e-6  # what the other solvers may violate a constraint by; it is 
 NARROWED_FOR_MAINGO = {"g08": [(1e-3, 10), (0, 10)]}  # it refuses a box on which a divisor can be 0
 
 
-class Term:
-    """An FFVar for NumPy's arrays. It wraps constants, because maingopy rounds bare floats to 32 bits."""
-
-    def __init__(self, value):
-        self.value = value.value if isinstance(value, Term) else value
-        if not isinstance(self.value, maingopy.FFVar):
-            self.value = maingopy.FFVar(float(value))
-
-    def __pow__(self, power):
-        return Term(maingopy.pow(self.value, int(power)))
-
-    def __neg__(self):
-        return Term(-self.value)
-
-
-def _binary(operation, is_reflected):
-    def method(self, other):
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        operands = self.value, Term(other).value
-        return Term(operation(*(reversed(operands) if is_reflected else operands)))
-
-    return method
-
-
-for _name in ("add", "sub", "mul", "truediv"):
-    setattr(Term, f"__{_name}__", _binary(getattr(operator, _name), False))
-    setattr(Term, f"__r{_name}__", _binary(getattr(operator, _name), True))
-for _name, _theirs in {"exp": "exp", "sin": "sin", "cos": "cos", "sqrt": "sqrt", "__abs__": "fabs"}.items():
-    setattr(Term, _name, lambda self, name=_theirs: Term(getattr(maingopy, name)(self.value)))
-
-
-class Model(maingopy.MAiNGOmodel):
-    def __init__(self, problem, bounds):
-        super().__init__()
-        self.problem, self.bounds = problem, bounds
-
-    def get_variables(self):
-        kind = maingopy.VT_CONTINUOUS
-        return [maingopy.OptimizationVariable(maingopy.Bounds(*ends), kind) for ends in self.bounds]
-
-    def evaluate(self, variables):
-        x, result = np.array([Term(variable) for variable in variables]), maingopy.EvaluationContainer()
-        result.objective = self.problem.function(x).value
-        result.ineq = [(-term).value for constraint in self.problem.constraints for term in constraint(x)]
-        return result
-
-
 def run_ours(name, problem, seconds):
     result = minimize(
         problem.function, problem.bounds, problem.constraints, rtol=RTOL, atol=ATOL, time_limit=seconds
@@ -87,13 +38,10 @@ def run_ours(name, problem, seconds):
 
 
 def run_maingo(name, problem, seconds):
-    model = Model(problem, NARROWED_FOR_MAINGO.get(name, problem.bounds))
-    solver = maingopy.MAiNGO(model)
-    options = {"loggingDestination": maingopy.LOGGING_NONE, "writeResultFile": False}
-    for option, value in (options | {"epsilonR": RTOL, "epsilonA": ATOL, "maxTime": seconds}).items():
-        solver.set_option(option, value)
-    status = solver.solve()
-    return solver.get_solution_point(), status == maingopy.GLOBALLY_OPTIMAL, int(solver.get_LBP_count())
+    bounds = NARROWED_FOR_MAINGO.get(name, problem.bounds)
+    return maingo.minimize(
+        problem.function, bounds, problem.constraints, rtol=RTOL, atol=ATOL, seconds=seconds
+    )
 
 
 def run_shgo(name, problem, seconds):

@@ -2,9 +2,8 @@
 
     python benchmarks/nist.py FOLDER [--time-limit SECONDS] [NAME ...]
 
-FOLDER holds the files of NIST's Statistical Reference Datasets, such as Misra1a.dat. With the default limit
-of 60 s, each set's row of the table in docs/curves.md is rewritten. Each nonlinear parameter's range spans
-half to twice NIST's two starts and certified value.
+FOLDER holds the files of NIST's Statistical Reference Datasets, such as Misra1a.dat. Each nonlinear
+parameter's range spans half to twice NIST's two starts and certified value.
 """
 
 import argparse
@@ -22,7 +21,6 @@ from numpy import cos, exp, pi, sin
 from bnbframe import BnbWarning
 from bnbframe_regression import fit_curve
 
-PAGE = Path(__file__).parents[1] / "docs" / "curves.md"
 TIME_LIMIT = 60.0
 
 
@@ -151,13 +149,6 @@ def table_line(name, row):
     )
 
 
-def rewrite(name, line):
-    """Put one line into the table, which ends the page."""
-    text, rule, table = PAGE.read_text(encoding="utf-8").rpartition("--:|\n")
-    lines = [old for old in table.splitlines() if not old.startswith(f"| {name} |")]
-    PAGE.write_text(text + rule + "\n".join(sorted([*lines, line], key=str.lower)) + "\n", encoding="utf-8")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
@@ -166,13 +157,11 @@ def main():
     arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.names) - COLUMNS.keys():
         parser.error(f"NIST has no set {', '.join(sorted(unknown))}")
-    print(*(line for line in PAGE.read_text(encoding="utf-8").splitlines() if line.startswith("| Set |")))
+    print("| Set | Searched | Sum of squares | Digits | Bound | Status | Bounds | Seconds | Error digits |")
     rows = []
     for name, row in measure(arguments.folder, arguments.names, arguments.time_limit):
         rows.append(row)
-        print(line := table_line(name, row), flush=True)
-        if arguments.time_limit == TIME_LIMIT:
-            rewrite(name, line)
+        print(table_line(name, row), flush=True)
     reached, valid = sum(row.reached for row in rows), sum(row.valid for row in rows)
     print(
         f"\nOf {len(rows)} sets, {reached} reach NIST's sum of squares, {valid} have no bound above it, "

@@ -22,16 +22,20 @@ def timed(function, case, **options):
 
 
 def coverage(count):
-    forecasts, ours, plain = [], 0.0, 0.0
+    forecasts, ours, plain = [], 0.0, np.zeros(2)
     for seed in range(count):
         case = simulate_case(seed, minutes=60, drift=True)
         forecast, seconds = timed(forecast_patient, case, until=UNTIL)
         forecasts.append(forecast)
-        ours, plain = ours + seconds, plain + timed(fit_patient, case, until=UNTIL, confidence=None)[1]
+        ours += seconds
+        plain += [timed(fit_patient, case, until=UNTIL, confidence=level)[1] for level in (0.95, None)]
     scores = [attrs.asdict(each.score) for each in forecasts]
     means = {name: round(float(np.mean([score[name] for score in scores])), 3) for name in scores[0]}
     print(f"{sum(each.fit.certified for each in forecasts)} of {count} are certified. Mean scores: {means}.")
-    print(f"A forecast takes {ours / count:.3f} s, {ours / plain:.2f} times a fit without intervals.")
+    usual, bare = ours / plain
+    print(
+        f"A forecast takes {ours / count:.3f} s: {usual:.2f} times a fit, {bare:.2f} times one without intervals."
+    )
 
 
 def with_sampling():

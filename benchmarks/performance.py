@@ -19,7 +19,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "performance.md"
-SPIKE = ROOT.parent / "shared" / "spike"
 
 
 def table(header, *rows):
@@ -45,7 +44,7 @@ def cohort():
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )
-    totals = cohort_peers.measure(SPIKE)
+    totals = cohort_peers.measure()
     both = {name: totals[name, 2] + totals[name, 3] for name, _ in totals}
     yield table(
         ["Solver", "Order 2 (s)", "Order 3 (s)", "Time against ours", "Evaluations", "Optima", "Proofs"],
@@ -121,7 +120,7 @@ def parameters():
     import scaling
 
     yield table(
-        ["Nonlinear parameters", "Status", "Bounds", "Seconds"],
+        ["Problem and nonlinear parameters", "Status", "Bounds", "Seconds"],
         *(
             (count, result.status, f"{result.stats.bounds:,}", f"{result.stats.seconds:.3f}")
             for count, result in scaling.with_parameters().items()
@@ -165,7 +164,8 @@ def start():
 
     seconds = start_up.measure()
     yield (
-        f"The first `bnbframe identify` takes {seconds['first']:.0f} s. Later ones take "
+        f"The first `bnbframe identify` takes {seconds['first']:.1f} s, and {seconds['first, processor']:.1f} s of "
+        "processor time. Later ones take "
         f"{seconds['identify']:.2f} s, which is {seconds['identify'] / seconds['imports']:.1f} times the "
         f"{seconds['imports']:.2f} s that its dependencies take to import. `bnbframe --help` takes "
         f"{seconds['help']:.2f} s."

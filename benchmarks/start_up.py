@@ -26,9 +26,13 @@ def timed(arguments, cache):
 def measure():
     """Seconds of the first run, and the least of interleaved later runs of each command."""
     with tempfile.TemporaryDirectory() as cache:
+        before = sum(os.times()[2:4])
         first = timed(COMMANDS["identify"], cache)
+        processor = sum(os.times()[2:4]) - before
         runs = [{name: timed(command, cache) for name, command in COMMANDS.items()} for _ in range(REPEATS)]
-    return {"first": first} | {name: min(run[name] for run in runs) for name in COMMANDS}
+    return {"first": first, "first, processor": processor} | {
+        name: min(run[name] for run in runs) for name in COMMANDS
+    }
 
 
 if __name__ == "__main__":

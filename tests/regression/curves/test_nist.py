@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 nist = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "nist.py")))
-SLOW = {"Gauss1", "Gauss2", "Gauss3", "Rat43"}
+SLOW = {"Gauss1", "Gauss2", "Gauss3"}
 
 
 @pytest.mark.filterwarnings("error")
