@@ -35,21 +35,35 @@ plugins:
 
 nav:
   - index.md
+  - Tutorials:
+      - tutorials/plant.md
+      - tutorials/curve.md
+      - tutorials/patient.md
+      - tutorials/nonlinearity.md
+      - tutorials/strategy.md
   - Fitting:
+      - plants.md
       - curves.md
       - wiener.md
       - nonlinearities.md
-      - patients.md
-      - cohort.md
+      - operations.md
+      - filters.md
       - intervals.md
       - files.md
+  - Anaesthesia:
+      - patients.md
+      - recordings.md
+      - forecasts.md
+      - cohort.md
   - Searching:
+      - functions.md
       - engine.md
       - strategies.md
       - long-searches.md
       - extending.md
   - The proof:
       - method.md
+      - certificates.md
       - performance.md
       - architecture.md
   - API:
@@ -64,3 +78,4 @@ nav:
       - api/bnbframe_anesthesia.md
       - api/bnbframe_discrete.md
       - api/bnbframe_continuous.md
+      - api/bnbframe_checker.md

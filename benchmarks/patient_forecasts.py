@@ -33,9 +33,7 @@ def coverage(count):
     means = {name: round(float(np.mean([score[name] for score in scores])), 3) for name in scores[0]}
     print(f"{sum(each.fit.certified for each in forecasts)} of {count} are certified. Mean scores: {means}.")
     usual, bare = ours / plain
-    print(
-        f"A forecast takes {ours / count:.3f} s: {usual:.2f} times a fit, {bare:.2f} times one without intervals."
-    )
+    print(f"It takes {ours / count:.3f} s: {usual:.2f} times a fit, {bare:.2f} times one without intervals.")
 
 
 def with_sampling():

@@ -164,8 +164,8 @@ def start():
 
     seconds = start_up.measure()
     yield (
-        f"The first `bnbframe identify` takes {seconds['first']:.1f} s, and {seconds['first, processor']:.1f} s of "
-        "processor time. Later ones take "
+        f"The first `bnbframe identify` takes {seconds['first']:.1f} s, and "
+        f"{seconds['first, processor']:.1f} s of processor time. Later ones take "
         f"{seconds['identify']:.2f} s, which is {seconds['identify'] / seconds['imports']:.1f} times the "
         f"{seconds['imports']:.2f} s that its dependencies take to import. `bnbframe --help` takes "
         f"{seconds['help']:.2f} s."

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from flint import arb
-from scipy.linalg import solve_triangular
 
 from ._rounding import Balls, Floats, balls, upper
 
@@ -39,6 +38,8 @@ class Covariance:
         """Return about L⁻¹A, or L⁻ᵀA, where C = L Lᵀ. It serves only to find hints."""
         if not self.times:
             return A
+        from scipy.linalg import solve_triangular
+
         head, tail = np.split(A, [len(self.times)])
         solved = solve_triangular(
             self._factor, head, "T" if transposed else "N", lower=True, check_finite=False

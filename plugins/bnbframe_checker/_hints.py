@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from ._covariance import Covariance
 from ._models import Model
@@ -74,6 +73,8 @@ def _basis(weighted: Sequence[Floats], anchors: Floats, limits: Floats) -> tuple
 
 def least_squares(matrix: Floats, limits: Floats) -> Floats:
     """Minimise |matrix [x; 1]| within the limits, or raise a ValueError."""
+    from scipy.optimize import lsq_linear
+
     norms = np.maximum(abs(np.asarray_chkfinite(matrix)).max(axis=0), 1e-300)
     units, loose = norms[-1] / norms[:-1], limits[:, 0] < limits[:, 1]
     x, R = np.where(loose, 0.0, limits[:, 0]), np.asarray(np.linalg.qr(matrix / norms, mode="r"))

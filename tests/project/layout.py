@@ -15,6 +15,7 @@ BELOW = {
     "bnbframe_anesthesia": {"bnbframe", "bnbframe_regression", "bnbframe_wiener"},
     "bnbframe_discrete": {"bnbframe"},
     "bnbframe_continuous": {"bnbframe", "bnbframe_regression"},
+    "bnbframe_checker": {"bnbframe"},  # for its command alone
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^(?P<indent> *)```(?P<info>[^\n`]*)\n(?P<text>.*?)^ *```$", re.MULTILINE | re.DOTALL)

@@ -92,7 +92,7 @@ def test_the_engine_imports_no_compiler():
 def test_every_dependency_is_declared_and_used():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
-    required = names(project["dependencies"])
+    required = {name.removeprefix("python_") for name in names(project["dependencies"])}
     optional = names(each for extra in ("plot", "dask", "control", "testing") for each in extras[extra])
     used = {top(module) for source in SOURCES for module, _ in imports(source)}
     brought_along = {"distributed"}  # by dask

@@ -3,16 +3,14 @@
 import gc
 import hashlib
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 from .shortcuts import ignore_constants, load_without_imports, pipelines
-from .simd.packing import Packed, pack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -75,21 +73,6 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(**_KERNEL_OPTIONS)(function)
     load_without_imports(compiled)
     return cast(Function, compiled)
-
-
-def bind(function: Callable[..., Any], *fixed: object, later: Sequence[object] = ()) -> Callable[..., Any]:
-    """Return a kernel with its first arguments `fixed`. Calling it looks up no types, and so is quick.
-
-    The kernel must `unpack` each fixed tuple. Its other arguments must have the types of those in `later`.
-    """
-    fixed = tuple(pack(each) if isinstance(each, tuple) else each for each in fixed)
-    kinds = (each.numba_type if isinstance(each, Packed) else numba.typeof(each) for each in (*fixed, *later))
-    return partial(_machine_code(function, *kinds), *fixed)
-
-
-@cache
-def _machine_code(function: Any, *kinds: Any) -> Any:
-    return function.compile(kinds)
 
 
 class _Watcher(numba.core.event.Listener):  # type: ignore[misc]

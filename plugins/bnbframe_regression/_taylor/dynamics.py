@@ -27,8 +27,8 @@ class Dynamics:
         return [self._delay(call) if call.entry.op is Op.DELAY else self._delay_remainder(call)]
 
     def _lag(self, call: Call) -> Action:
+        from .._kernels.binding import bind
         from .._kernels.dynamics.lag import run_lag
-        from .._kernels.jit import bind
 
         (out,), pole = call.results, call.arguments[0]
         plan = _plans.as_array(_plans.composition(pole.terms, self._degree, self._spares)[1])
@@ -37,8 +37,8 @@ class Dynamics:
         return bind(run_lag, (self._memory, plan, step), self._at_point)
 
     def _filter(self, call: Call) -> list[Action]:
+        from .._kernels.binding import bind
         from .._kernels.dynamics.filters import run_filter
-        from .._kernels.jit import bind
 
         inputs, coefficients, states = call.arguments[:2], call.arguments[2:], call.results
         length, order = call.entry.length, len(states)
@@ -84,8 +84,8 @@ class Dynamics:
         )
 
     def _delay(self, call: Call) -> Action:
+        from .._kernels.binding import bind
         from .._kernels.dynamics.delay import run_delay
-        from .._kernels.jit import bind
 
         signal, delay = call.arguments
         term_rows = np.array(_plans.pairing(signal.terms, delay.terms)[1][1:], np.int64).reshape(-1, 2)
@@ -94,8 +94,8 @@ class Dynamics:
         return bind(run_delay, arrays, signal.length, call.reads_variable, self._at_point)
 
     def _delay_remainder(self, call: Call) -> Action:
+        from .._kernels.binding import bind
         from .._kernels.dynamics.delay import run_delay_remainder
-        from .._kernels.jit import bind
 
         (out,), (delay,) = call.results, call.arguments
         return bind(

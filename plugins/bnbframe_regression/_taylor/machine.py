@@ -59,7 +59,7 @@ class Machine:
 
     def _prepare(self, steps: list[Step | Call]) -> list[Action]:
         """Return the calls of kernels that carry out `steps`."""
-        from .._kernels.jit import bind
+        from .._kernels.binding import bind
         from .._kernels.taylor.interpreter import run
 
         dynamics, actions = Dynamics(self.memory, self._degree, self._spares, self._at_point), []

@@ -14,6 +14,7 @@ import pytest
 from numba.core import caching
 
 from bnbframe_regression._kernels import jit, shortcuts
+from bnbframe_regression._kernels.binding import bind
 from bnbframe_regression._kernels.simd.packing import pack
 from project.layout import ROOT
 
@@ -33,7 +34,7 @@ def weighted(arguments, shift):
 USE = """
 import numba
 import numpy as np
-from bnbframe_regression._kernels.jit import bind
+from bnbframe_regression._kernels.binding import bind
 
 def of_the_user():
     pass
@@ -52,7 +53,7 @@ def new_kernel(tmp_path):
 
 def is_right(kernel):
     arguments = (np.arange(6.0).reshape(3, 2), 2), np.array([1, 10])
-    return jit.bind(kernel, arguments, later=[0.0])(0.5) == 2 * 5 + 3 * 10 + 0.5
+    return bind(kernel, arguments, later=[0.0])(0.5) == 2 * 5 + 3 * 10 + 0.5
 
 
 def test_a_kernel_is_read_from_its_cache(new_kernel):
