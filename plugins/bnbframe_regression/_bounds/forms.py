@@ -21,6 +21,7 @@ from .._rewrites.matrix import graph_of, record
 from .._rewrites.rewrite import Rewrite
 from .sides import Sides, Signs
 from .slopes import Slopes, needs_slopes
+from .symmetry import Symmetry, exchangeable_sides
 from .workspace import BoxWorkspace
 
 _KEPT_BYTES = 256 << 20
@@ -114,9 +115,16 @@ class Forms:
             CancelledQuotients(matrix, varying, sides.root),
         )
         self._rewritten: dict[tuple[Rewrite, Hashable], _Form] = {}
+        blocks = exchangeable_sides(matrix, pairs, limits, sides)
+        self._symmetry = Symmetry(blocks) if len(blocks) else None
 
     def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         """Return a lower bound for each box, given by its corners."""
+        if self._symmetry is not None:
+            return self._symmetry.bound(self._bound, lower, upper, cutoff)
+        return self._bound(lower, upper, cutoff)
+
+    def _bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         widths = self._sides.shares(lower, upper)
         if self._needs_slopes:  # A column may be flat at the centre alone, so the shares still count.
             widths = np.minimum(self._plain.turns(lower, upper), _LARGEST_TURN) + widths / 2
