@@ -23,7 +23,7 @@ from .._kernels.layout import Op
 from .._taylor.values import values_of
 from .composites import COMPOSITES, METHODS
 from .expression import Expression, of_node, rearrange
-from .labels import has_labels, labelled, labels_of_result
+from .labels import has_labels, labelled, labels_of_composite, labels_of_result
 from .refusals import refuse, refuse_on_error, reject
 from .ties import TIED_OPERATIONS, decided
 
@@ -236,6 +236,8 @@ class Traced(NDArrayOperatorsMixin):
         if name.startswith("_") or not hasattr(np.ndarray, name):
             raise AttributeError(name)
         if not _is_data(self):
+            if name in ("var", "std") and hasattr(self.labels, "axes"):  # pandas divides by n - 1.
+                return partial(getattr(np, name), self, ddof=1)
             if name in METHODS:
                 return partial(getattr(np, name), self)
             if name == "flatten":
@@ -295,10 +297,7 @@ def _elementwise(ufunc: np.ufunc, inputs: Sequence[Any], is_logic: bool) -> Trac
     formula = (formulas.LOGIC if is_logic else formulas.FORMULAS)[name]
     expression = apply(formula, *inputs)
     result = derived(expression, ufunc, inputs, is_logic or name in formulas.COMPARISONS)
-    labels = [
-        value.labels if isinstance(value, Traced) else value if has_labels(value) else None
-        for value in inputs
-    ]
+    labels = [*map(_labels_of, inputs)]
     if any(each is not None for each in labels):
         result.labels = labels_of_result(name, labels, [np.shape(value) for value in inputs])
     if name in TIED_OPERATIONS and result.plain is not None and result.size and not is_logic:
@@ -358,7 +357,10 @@ def _on_data(function: Any, arguments: Any, options: Any, operation: str, advice
     if function in COMPOSITES and (function is np.piecewise or not _is_data((*arguments, *options.values()))):
         with suppress(NotImplementedError):
             if _accepts(COMPOSITES[function], arguments, options):
-                return COMPOSITES[function](*map(_unlabelled, arguments), **options)
+                result = COMPOSITES[function](*map(_unlabelled, arguments), **options)
+                if any(_labels_of(each) is not None for each in arguments) and isinstance(result, Traced):
+                    result.labels = labels_of_composite(function, [*map(_labels_of, arguments)], result.shape)
+                return result
         refuse(f"{operation} with these arguments", "Leave out its keywords, or write it out.")
     named = {name: _data(value, operation, advice) for name, value in options.items()}
     if _holds_traced(options.get("out")):
@@ -378,6 +380,10 @@ def _accepts(function: Callable[..., Any], arguments: Any, options: Any) -> bool
     except TypeError:
         return False
     return True
+
+
+def _labels_of(value: Any) -> Any:
+    return value.labels if isinstance(value, Traced) else value if has_labels(value) else None
 
 
 def _unlabelled(value: Any) -> Any:

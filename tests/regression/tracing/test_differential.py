@@ -45,13 +45,16 @@ def check_enclosure(case, random):
 def check_fit(case, random):
     truth = case.plain(**points_in(case.bounds, random, 1)[1][0])
     y = np.nan_to_num(truth, posinf=0, neginf=0) + random.normal(0, 0.05, ROWS)
-    result = Regression(lambda **point: [case(**point) - y], case.bounds).search(max_nodes=150)
-    if not result.certified:
+    problem = Regression(lambda **point: [case(**point) - y], case.bounds)
+    if not (result := problem.search(max_nodes=150)).certified:
         return "not certified"
-    scan = [np.sum((case.plain(**point) - y) ** 2) for point in points_in(case.bounds, random, 150)[1]]
-    least = np.nanmin([*scan, np.inf])
+
+    def squares(point):
+        return np.sum((case.plain(**point) - y) ** 2)
+
+    least = np.nanmin([*map(squares, points_in(case.bounds, random, 150)[1]), np.inf])
     assert result.bound <= least * (1 + ROUNDING), case.code
-    assert result.value <= least * (1 + 2 * result.rtol), case.code
+    assert squares(problem.parameters(result.point)) <= least * (1 + 2 * result.rtol), case.code
     return "certified"
 
 
