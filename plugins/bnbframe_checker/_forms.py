@@ -7,6 +7,7 @@ import math
 import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -97,16 +98,22 @@ def _separated(claim: Certificate, values: Evaluation, columns: list[Model]) -> 
     for group in _meetings(claim, values):
         numbers, sides = zip(*group, strict=True)
         low, high = min(values.box[side][0] for side in sides), max(values.box[side][1] for side in sides)
-        center, order = low / 2 + high / 2, values.degree + len(group)
+        points, formula = [*map(values.parameter, sides)], claim.columns[numbers[0]]
+        if max(low, -high) <= high - low and (equal := _equal_at_zero(claim, formula)) is not None:
+            # F(0) is then spanned already, so 0 is one more point. The column that spans it loses its limits.
+            points, low, high = [of_numbers(0, values.degree), *points], min(low, 0), max(high, 0)
+            for j in equal:
+                columns[j] = replace(columns[j])
+        if len(points) == 1:
+            continue
+        center, order = low / 2 + high / 2, values.degree + len(points)
         hull = arb(low).union(arb(high)).union(arb(center))
-        at_center, on_hull = (
-            _series(claim.formula, claim.columns[numbers[0]], at, order) for at in (arb(center), hull)
-        )
+        at_center, on_hull = (_series(claim.formula, formula, at, order) for at in (arb(center), hull))
 
         # The m-th divided difference of (θ − center)^(m + k) is sums[k], the sum of products of k offsets.
         sums = [of_numbers(k == 0, values.degree) for k in range(values.degree + 1)]
-        for m, side in enumerate(sides):
-            offset = values.parameter(side) - of_numbers(center, values.degree)
+        for m, point in enumerate(points):
+            offset = point - of_numbers(center, values.degree)
             for k in range(1, len(sums)):
                 sums[k] += offset * sums[k - 1]
             # That of the series' error is a mean of its m-th derivative / m!, which Lagrange's form bounds.
@@ -117,8 +124,23 @@ def _separated(claim: Certificate, values: Evaluation, columns: list[Model]) -> 
             terms = (
                 of_polynomial(((),), at_center[[m + k]], values.degree) * each for k, each in enumerate(sums)
             )
-            columns[numbers[m]] = sum(terms, of_interval(Interval(-missed, missed), values.degree))
+            if (place := m + len(numbers) - len(points)) >= 0:
+                columns[numbers[place]] = sum(terms, of_interval(Interval(-missed, missed), values.degree))
     return columns
+
+
+def _equal_at_zero(claim: Certificate, place: int) -> list[int] | None:
+    """Return a constant column that the node equals exactly at 0, none if it is 0 there, and else None."""
+    (at_zero,) = _series(claim.formula, place, arb(0), 0)
+    if (at_zero == 0).all():  # Balls are equal only if both are exact.
+        return []
+    for j, column in enumerate(claim.columns):
+        if (
+            not claim.formula[column].sides
+            and (at_zero == _series(claim.formula, column, arb(0), 0)[0]).all()
+        ):
+            return [j]
+    return None
 
 
 def _meetings(claim: Certificate, values: Evaluation) -> list[list[tuple[int, int]]]:
@@ -148,7 +170,7 @@ def _meetings(claim: Certificate, values: Evaluation) -> list[list[tuple[int, in
                 groups.append([])
             groups[-1].append((j, side))
             reach = max(reach, high + (high - low))
-    return [group for group in groups if 1 < len(group) <= _MOST_TWINS]
+    return [group for group in groups if len(group) <= _MOST_TWINS]
 
 
 def _series(formula: Sequence[Node], output: int, at: arb, order: int) -> Balls:

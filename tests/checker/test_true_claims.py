@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -106,3 +107,7 @@ def test_it_shares_no_code_with_the_search(decay, saved):
     assert {name for name in packages if name.startswith(("bnbframe", "numba", "llvm"))} == {
         "bnbframe_checker"
     }
+
+
+def test_a_file_of_version_1_is_verified():
+    assert verify(Path(__file__).with_name("certificate_v1.json")).verified

@@ -11,7 +11,7 @@ from bnbframe import Bound, Box, Brancher, LowerBounder, Node, Problem, WidestRe
 from .._kernels.layout import Floats
 from .problem import checked, forms_of, sides_of
 
-_DEGREES = (1, 6, 6, 4, 4, 3, 3, 3)  # by the number of parameters; 2 beyond
+_DEGREES = (1, 6, 6, 4, 4, 4, 3, 3)  # by the number of parameters; 2 beyond
 
 
 def default_degree(sides: int) -> int:

@@ -12,7 +12,6 @@ import numpy as np
 
 from .refusals import reject
 
-
 _MISALIGNED = (
     "Two pandas objects with different labels meet in a value that depends on a parameter, and pandas would "
     "align them. Give them one index, or use `.to_numpy()` to go by position."

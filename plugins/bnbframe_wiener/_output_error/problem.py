@@ -31,6 +31,7 @@ _TRIALS_PER_SIDE, _LOCAL_FITS = 24, 3
 _WIDE = 4  # A fit that sets a range tries so many times as many points as one that only starts a search.
 _DELAY_SHARE = 0.5  # The first fits try delays up to this share of the longest that the data could show.
 _SPARE_SAMPLES = 5  # The default delays reach so far beyond twice that of the first fit.
+_NEARBY = 0.2  # of a sample. Whole delays this near to that of the first fit are passed on both sides.
 _SPREADS = (1e-3, 1e4)  # In the first fits, half of the input's range moves c by this much.
 _GAIN_FACTOR = 4.0  # The default gain runs from that of the first fit divided by this, to multiplied by it.
 
@@ -170,6 +171,10 @@ def _curve_trials(regression: Regression, dynamics: Mapping[str, float], size: f
 def _ranges_around(specification: Specification, first: Mapping[str, float]) -> dict[str, Range]:
     usable = specification.longest_delay - specification.poles - specification.zeros
     ranges = {DELAY: (0.0, float(min(math.ceil(2 * first[DELAY]) + _SPARE_SAMPLES, usable)))}
+    if specification.searches_gain and specification.poles > 1:
+        # Each whole sample repeats the work, which behind such a curve is already close to a minute.
+        least, most = max(math.floor(first[DELAY] - _NEARBY), 0), math.ceil(first[DELAY] + _NEARBY)
+        ranges[DELAY] = (float(min(least, usable)), float(min(most, usable)))
     if specification.searches_gain:
         low, high = sorted([first[GAIN] / _GAIN_FACTOR, first[GAIN] * _GAIN_FACTOR])
         reach = max(abs(first[GAIN]) * specification.sizes[0], abs(first[BIAS]) / 2)

@@ -59,7 +59,8 @@ def fit_plant(
         The degree of each B. As many as `poles` give direct feedthrough, and a delay of whole samples.
     delay
         The dead time, which all inputs share: a number, or ``(low, high)`` to search it. By default it is
-        searched from 0 to well beyond the delay of a quick first fit.
+        searched from 0 to well beyond the delay of a quick first fit. With two poles or more and a curve
+        whose gain is searched, it covers only the whole samples around that delay.
     start
         "steady" if each input has long been at its first value, "rest" if at 0, or "free" to fit each
         experiment's initial state. Behind a curve, a `warmup` takes the place of a free start.
