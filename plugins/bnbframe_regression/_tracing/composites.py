@@ -122,7 +122,7 @@ def _piecewise(x: Any, condlist: Any, funclist: Sequence[Any], *arguments: Any, 
 
 
 def _heaviside(x1: Any, x2: Any) -> Any:
-    return np.where(x1 > 0, 1.0, np.where(x1 < 0, 0.0, x2))
+    return np.where(x1 > 0, 1.0, np.where(x1 < 0, 0.0, x2))[()]  # A ufunc gives a scalar for scalars.
 
 
 def _along_first(function: Callable[..., Any]) -> Callable[..., Any]:

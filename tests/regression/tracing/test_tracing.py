@@ -70,6 +70,7 @@ AS_NUMPY = {
     "select": lambda p: np.select([p > T, T < 1.5], [p * T, np.sin(T)], p),
     "piecewise": lambda p: np.piecewise(T, [p > T, T < 0], [lambda x: p * x, 2, lambda x: np.log(x - p)]),
     "piecewise with one test": lambda p: np.piecewise(T, p > T, [lambda x, c: c * x], p),
+    "heaviside of a number": lambda p: T * (p if np.isscalar(np.heaviside(p, 0.5)) else 0.0),
     "heaviside": lambda p: np.heaviside(T - p, 0.5) + np.heaviside(p * T.round(), p),
     "angles": lambda p: np.sin(np.radians(p * T)) + np.degrees(p),
     "conversions": lambda p: (
