@@ -41,7 +41,8 @@ def search_curve(
         problem, result = _search_with_limits_if_needed(problem, len(model.data.used), starts, options)
     else:
         result = _search_as_given(problem, starts, options)
-    if result.status not in (Status.STALLED, Status.UNSPLITTABLE) or result.certified or result.point is None:
+    is_stuck = result.status in (Status.STALLED, Status.UNSPLITTABLE) and not result.certified
+    if not (is_stuck and problem.names) or result.point is None:
         return problem, result
     seconds = (options.get("time_limit") or math.inf) - (perf_counter() - started)
     if (advice := find_advice(model, problem, result, options, seconds)) is None:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -80,3 +81,13 @@ def test_an_exact_fit_is_not_taken_for_a_stall():
     assert fit_curve(
         lambda x, a, b, c: [np.exp(-x / a), np.exp(-x / b), np.exp(-x / c)], X, y, times
     ).certified
+
+
+@pytest.mark.parametrize("span", [600, 3600, 86400])
+def test_a_parabola_in_unix_time_is_told_to_centre_x_and_not_to_take_limits(span):
+    z = np.linspace(0, 1, 61)
+    y = 3 + 30 * z + 70 * z**2 + np.random.default_rng(0).normal(0, 0.1, 61)
+    with warnings.catch_warnings(action="ignore"):
+        fit = fit_curve(lambda t: [1, t, t**2], 1.7e9 + span * z, y, {})
+    assert fit.result.bound <= 0.52
+    assert fit.certified or ("subtract" in fit.result.message and "limits" not in fit.result.message)
