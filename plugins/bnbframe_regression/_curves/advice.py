@@ -4,7 +4,6 @@ The advice is given only if its own search ended with a certificate, so it works
 """
 
 import math
-from collections.abc import Iterator
 from time import perf_counter
 from typing import NamedTuple
 
@@ -39,9 +38,10 @@ def find_advice(
 ) -> Advice | None:
     """Cut off one weak point after another. Failing that, limit the coefficients and start again."""
     assert result.point is not None
+    trials = _trials(problem, result.point)
     deadline = perf_counter() + min(seconds, _SECONDS)
     rtol, atol = result.rtol, options.get("atol")
-    for trial in _trials(problem, result.point):
+    for trial in trials:
         best, cuts = result.point, dict[tuple[str, int], int]()
         weak = weak_point_of(problem) if trial is problem else None
         for _ in range(_ROUNDS):
@@ -63,11 +63,12 @@ def find_advice(
     return None
 
 
-def _trials(problem: Regression, best: Floats) -> Iterator[Regression]:
+def _trials(problem: Regression, best: Floats) -> list[Regression]:
     """Narrower ranges suit a weak point on an edge. Elsewhere they cut off much, so limits come first."""
     limited, weak = with_default_limits(problem, [best]), weak_point_of(problem)
+    limited.objective(best)  # This compiles the kernel for limits, which would use up the trials' time.
     trials = [limited, problem] if limited.limits != problem.limits else [problem]
-    yield from reversed(trials) if weak is not None and problem.on_edge(weak) else trials
+    return trials[::-1] if weak is not None and problem.on_edge(weak) else trials
 
 
 def _without(
@@ -112,7 +113,6 @@ def with_advice(
     }
     limits, changes = advice.problem.limits, []
     if isinstance(model, WholeModel):
-        # These limits were chosen at the best fit, and a narrower box must not choose others.
         pairs = zip(model.coefficient_labels(len(limits)), limits, problem.limits, strict=True)
         ranges |= {label: ends for label, ends, before in pairs if ends != before}
     elif limits != problem.limits:

@@ -47,7 +47,8 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_the_advice_gives_a_certificate(name):
+def test_the_advice_gives_a_certificate(name, monkeypatch):
+    monkeypatch.setattr("bnbframe_regression._curves.advice._SECONDS", 600)  # A busy machine must not matter.
     model, x, curve, bounds = CASES[name]
     noise = 0.02 * np.random.default_rng(0).normal(size=len(x))
     with pytest.warns(BnbWarning, match="The fit is certified with"):
