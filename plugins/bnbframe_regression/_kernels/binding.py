@@ -5,6 +5,7 @@ from functools import cache, partial
 from typing import Any
 
 import numba
+import numpy as np
 
 from .simd.packing import Packed, pack
 
@@ -15,8 +16,19 @@ def bind(function: Callable[..., Any], *fixed: object, later: Sequence[object] =
     The kernel must `unpack` each fixed tuple. Its other arguments must have the types of those in `later`.
     """
     fixed = tuple(pack(each) if isinstance(each, tuple) else each for each in fixed)
-    kinds = (each.numba_type if isinstance(each, Packed) else numba.typeof(each) for each in (*fixed, *later))
-    return partial(_machine_code(function, *kinds), *fixed)
+    return partial(_machine_code(function, *map(_type_of, (*fixed, *later))), *fixed)
+
+
+def _type_of(argument: object) -> Any:
+    if isinstance(argument, np.ndarray) and argument.flags.c_contiguous:
+        return _array_type(argument.dtype, argument.ndim)
+    return argument.numba_type if isinstance(argument, Packed) else numba.typeof(argument)
+
+
+@cache
+def _array_type(dtype: Any, dimensions: int) -> Any:
+    """Numba takes as long to work out the type of an array of records as a small search takes to set up."""
+    return numba.typeof(np.zeros((1,) * dimensions, dtype))
 
 
 @cache

@@ -42,6 +42,7 @@ MAX_NODES = 250_000
 _LONG = 50_000  # rows
 _NEARLY = 1.001  # times the best value
 _SCANNED, _CHECKED = 128, 32  # points at which undefined parts are sought, and the most that are checked
+_SCANNED_ROWS, _FEWEST_SCANNED = 500_000, 16  # Long data get fewer points, so that the scan stays quick.
 
 
 class _Workspaces(threading.local):
@@ -144,10 +145,10 @@ class Regression(Problem[Box, Floats]):
             return values if scale is None else [*values, abs(self._parameters.call(scale, point))]
 
         def estimate(point: Floats) -> Floats | None:
-            if self.dependent or scale is not None or (workspace := self._at(point)).value == math.inf:
+            if self.dependent or (workspace := self._at(point)).value == math.inf:
                 return None
             *entries_of_x, target = workspace.columns.T
-            return np.concatenate([target, *entries_of_x])
+            return np.concatenate([target, *entries_of_x, [] if scale is None else [workspace.scale]])
 
         whole = Tape.record(columns if scale is None else [*columns, factor])
         self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
@@ -226,7 +227,7 @@ class Regression(Problem[Box, Floats]):
         return 0.0 if workspace.value == math.inf else self._round_off.gap(workspace, value)
 
     def review(self, result: Result[Floats]) -> Result[Floats]:
-        if self._tape.entries[self._tape.outputs[0]].length > _LONG:
+        if self._rows > _LONG:
             self._workspaces.boxes.clear()  # This makes room for the guard's own models.
         objection = objection_to(self, result.point, scan=bool(result.stats.fates[Fate.INFEASIBLE]))
         return withdrawn(result, objection) if objection else result
@@ -274,6 +275,10 @@ class Regression(Problem[Box, Floats]):
 
     def default_incumbent(self) -> Polished[Box, Floats]:
         return Polished(BestPoint())
+
+    @property
+    def _rows(self) -> int:
+        return self._tape.entries[self._tape.outputs[0]].length
 
     @property
     def _kept_limits(self) -> Floats:
@@ -336,7 +341,8 @@ def objection_to(problem: Regression, best: Floats | None, scan: bool = True) ->
     if best is not None:
         guard.check(best)
     if scan or may_hide_nan(problem._tape):
-        undefined = (at for at in scattered(problem.root(), _SCANNED) if problem.objective(at) == math.inf)
+        count = min(max(_SCANNED_ROWS // problem._rows, _FEWEST_SCANNED), _SCANNED)
+        undefined = (at for at in scattered(problem.root(), count) if problem.objective(at) == math.inf)
         for point in islice(undefined, _CHECKED):
             guard.check(point, is_defined=False)
     return guard.objection or problem._dependence.objection
