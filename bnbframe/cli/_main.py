@@ -23,6 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _escape_what_cannot_be_encoded()
     try:
         with warnings.catch_warnings(), as_command():
+            warnings.simplefilter("ignore", DeprecationWarning)  # One library's word to another.
             warnings.simplefilter("default", BnbWarning)
             warnings.showwarning = lambda message, *_, **__: print_notice("warning", str(message))
             status = _dispatch(sys.argv[1:] if argv is None else argv)

@@ -230,3 +230,9 @@ def die_on_workers():
 
 def solve_table(values, **search):
     return solve(Table(values), **search).value
+
+
+def square(deed, number):
+    if number == 3:
+        deed()
+    return number**2

@@ -94,10 +94,13 @@ CURVES = {
     "offset": ([(-1, 2)], lambda xp, t, a: [xp.exp(-a * t), 1.0]),
     "two decays": ([(0, 3)] * 2, lambda xp, t, a, b: [xp.exp(-a * t), xp.exp(-b * t), 1.0]),
     "three decays": ([(0, 3)] * 3, lambda xp, t, *rates: [xp.exp(-a * t) for a in rates]),
-    "peak": ([(-2, 6), (0.05, 3)], lambda xp, t, a, b: [xp.exp(-xp.square((t - a) / b)) / b]),
+    "peak": (
+        [(-2, 6), (0.05, 3)],
+        lambda xp, t, a, b: [xp.divide(xp.exp(-xp.square(xp.divide(t - a, b))), b)],
+    ),
     "two peaks": (
         [(1, 3), (0.5, 2)] * 2,
-        lambda xp, t, *p: [xp.exp(-xp.square((t - a) / b)) for a, b in (p[:2], p[2:])],
+        lambda xp, t, *p: [xp.exp(-xp.square(xp.divide(t - a, b))) for a, b in (p[:2], p[2:])],
     ),
     "wave": ([(0, 6)], lambda xp, t, a: [xp.cos(a * t), xp.sin(a * t), 1.0]),
     "powers": ([(0, 2)] * 2, lambda xp, t, a, b: [xp.power(t, a), xp.power(t, b), 1.0]),

@@ -30,6 +30,13 @@ def refuse_on_error(operation: str, advice: str) -> None:
         record.suspects.append((operation, advice, users_line()))
 
 
+def withdraw(operation: str) -> None:
+    """Forget the latest refusal if it was of `operation`, which NumPy only tried on its way to another."""
+    for record in _records.get():
+        if record.refusals and f"lack {operation} " in str(record.refusals[-1]):
+            record.refusals.pop()
+
+
 def reject(message: str) -> NoReturn:
     """Raise an `InputError` that `tracing` raises again if the user's code catches it."""
     error = InputError(message)

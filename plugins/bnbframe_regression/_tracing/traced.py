@@ -24,7 +24,7 @@ from .._taylor.values import values_of
 from .composites import COMPOSITES, METHODS
 from .expression import Expression, of_node, rearrange
 from .labels import has_labels, labelled, labels_of_composite, labels_of_result
-from .refusals import refuse, refuse_on_error, reject
+from .refusals import refuse, refuse_on_error, reject, withdraw
 from .ties import TIED_OPERATIONS, decided
 
 _JOINS = {np.concatenate, np.stack, np.column_stack, np.hstack, np.vstack}
@@ -32,6 +32,7 @@ _MOVES = {np.reshape, np.ravel, np.transpose, np.broadcast_to, np.squeeze, np.ex
 _MOVES |= {np.take, np.flip, np.roll, np.repeat, np.tile, np.copy, np.moveaxis, np.atleast_2d}
 _SHAPES = {np.shape, np.ndim, np.size, np.zeros_like, np.ones_like}
 _REFUSED_KEYWORDS = {"out", "dtype", "where", "initial"}
+_AS_INDEX = "the conversion to an index"
 _UFUNC_MODULES = ("numpy", "scipy.special._ufuncs")
 
 _is_plain_call: ContextVar[bool] = ContextVar("is_plain_call", default=False)
@@ -63,6 +64,8 @@ class Traced(NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
         name = ufunc.__name__
+        if ufunc is np.power:  # For `array ** p`, NumPy 2.0 first tries whether p is an integer.
+            withdraw(_AS_INDEX)
         if not any(getattr(sys.modules.get(module), name, None) is ufunc for module in _UFUNC_MODULES):
             advice = "It is not NumPy's or scipy's own function. Write it out in theirs."
             return _on_data(getattr(ufunc, method), inputs, options, f"`{name}`", advice)
@@ -263,7 +266,7 @@ class TracedScalar(Traced):
     __slots__ = ()
 
     def __index__(self) -> NoReturn:
-        _data(self, "the conversion to an index", "Use numpy.where.")
+        _data(self, _AS_INDEX, "Use numpy.where.")
         raise TypeError("A float cannot be an index.")
 
     def __getattr__(self, name: str) -> Any:

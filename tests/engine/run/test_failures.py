@@ -12,7 +12,7 @@ from functools import partial
 import pytest
 
 from bnbframe import BnbError, BnbWarning, Observer, parallel_map, solve
-from engine.problems import Lipschitz, Treacherous, Valley, brackets_valley, die_on_workers, die_once
+from engine.problems import Lipschitz, Treacherous, Valley, brackets_valley, die_on_workers, die_once, square
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -77,12 +77,6 @@ def test_a_search_whose_executor_drops_its_tasks_finishes_alone():
         result = solve(Valley(), bounder=Lipschitz(), rtol=1e-2, executor=executor)
     assert result.certified
     assert brackets_valley(result)
-
-
-def square(deed, number):
-    if number == 3:
-        deed()
-    return number**2
 
 
 def test_map_repeats_the_calls_that_a_dead_process_lost(tmp_path):

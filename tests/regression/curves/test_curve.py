@@ -10,7 +10,7 @@ from scipy import optimize, stats
 from bnbframe import BnbWarning, DepthFirst, InputError, Pool, Status
 from bnbframe_regression import VertexBound, exact, fit_curve
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
 
 T = np.linspace(0, 5, 30)
 NOISE = 0.02 * np.random.default_rng(0).normal(size=30)

@@ -12,7 +12,7 @@ from bnbframe import BnbWarning, InputError
 from bnbframe_regression import fit_curve
 from bnbframe_regression._curves.models.ready import READY_MODELS
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
 
 SETS = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "curve_sets.py"))
 NOISE = np.random.default_rng(0).normal(size=200)

@@ -15,7 +15,7 @@ from bnbframe_regression import fit_curve
 from bnbframe_regression._curves.models import terms
 from bnbframe_regression._graph import formulas
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
 
 
 def decay(t, a, tau, c):

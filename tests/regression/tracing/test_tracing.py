@@ -1,6 +1,8 @@
 """Traced code computes what NumPy computes, or is refused by name."""
 
+import contextlib
 import math
+import operator
 
 import numpy as np
 import pytest
@@ -187,3 +189,13 @@ def assign(p):
 def test_what_is_lacking_is_named(function, words):
     with pytest.raises(InputError, match=words):
         enclose(lambda p: function(p), {"p": (0.5, 1)})
+
+
+def test_a_power_is_traced_after_numpy_has_tried_its_exponent_as_an_integer():
+    def power_as_in_numpy_2_0(p):
+        with contextlib.suppress(Exception):
+            operator.index(p)
+        return np.power(np.array([2.0, 3.0]), p)
+
+    model = enclose(power_as_in_numpy_2_0, {"p": (1.999, 2.001)})
+    assert model.polynomial(p=2) == pytest.approx([4, 9])
