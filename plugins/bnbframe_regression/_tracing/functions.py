@@ -15,7 +15,7 @@ from .._kernels.layout import Floats, Op
 from .._taylor.values import values_of
 from .expression import of_node
 from .guard import Guard
-from .refusals import tracing
+from .scope import tracing
 from .traced import Traced, apply, as_floats, derived
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bnbframe import Box, InputError
 
 from .._kernels.layout import MAX_DEGREE, MAX_TERMS, Floats
-from .refusals import tracing
+from .scope import tracing
 from .traced import as_floats, variable
 
 Bounds = Mapping[str, tuple[float, float]]

@@ -38,7 +38,7 @@ def withdraw(operation: str) -> None:
 
 
 def reject(message: str) -> NoReturn:
-    """Raise an `InputError` that `tracing` raises again if the user's code catches it."""
+    """Raise an `InputError` that `recorded_refusals` raises again if the user's code catches it."""
     error = InputError(message)
     for record in _records.get():
         record.refusals.append(error)
@@ -51,8 +51,8 @@ def _message(operation: str, advice: str, line: str) -> str:
 
 
 @contextmanager
-def tracing() -> Iterator[None]:
-    """Run the user's code on stand-ins within this block.
+def recorded_refusals() -> Iterator[None]:
+    """Keep every refusal that the user's code meets within this block.
 
     An `InputError` is a `ValueError`, so a model's own ``except`` may catch a refusal and go on in a branch
     that plain numbers would never take. NumPy and pandas also hide refusals behind errors of their own. The

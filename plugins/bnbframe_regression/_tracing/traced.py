@@ -377,6 +377,11 @@ def _is_data(value: Any) -> bool:
     return not _is_traced_list(value) or all(map(_is_data, value))
 
 
+def holds_parameter(value: Any) -> bool:
+    """Whether `value`, or an item of it, is more than data on which any function may be called."""
+    return not _is_data(value)
+
+
 def _accepts(function: Callable[..., Any], arguments: Any, options: Any) -> bool:
     try:
         inspect.signature(function).bind(*arguments, **options)

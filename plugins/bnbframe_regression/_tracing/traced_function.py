@@ -24,7 +24,7 @@ from .._kernels.layout import Floats, Integers, Op
 from .._taylor.batch_machine import BatchMachine, center_and_radius
 from .guard import Guard, scattered
 from .parameters import check_degree
-from .refusals import tracing
+from .scope import tracing
 from .traced import expression_of, variable
 
 _MORE_POINTS = 16  # than the guard tries by itself; such a function is cheap, and may have many variables

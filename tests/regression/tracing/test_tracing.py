@@ -74,6 +74,9 @@ AS_NUMPY = {
     "piecewise with one test": lambda p: np.piecewise(T, p > T, [lambda x, c: c * x], p),
     "heaviside of a number": lambda p: T * (p if np.isscalar(np.heaviside(p, 0.5)) else 0.0),
     "heaviside": lambda p: np.heaviside(T - p, 0.5) + np.heaviside(p * T.round(), p),
+    "normal density": lambda p: stats.norm.pdf(T, p, 2 * p) + stats.norm.pdf(p) + stats.norm(1, p).pdf(T),
+    "normal tails": lambda p: stats.norm.cdf(x=T, scale=p) + 2 * stats.norm(loc=[[p], [1]]).sf(T),
+    "normal without a positive scale": np.errstate(all="ignore")(lambda p: stats.norm.cdf(p, 0, [-1, 0, 1])),
     "angles": lambda p: np.sin(np.radians(p * T)) + np.degrees(p),
     "conversions": lambda p: (
         (p < T).astype(float) + (p < T).astype(int) + sum((p * T).copy().flatten().tolist())
@@ -151,8 +154,9 @@ def assign(p):
         (lambda p: np.sort(p * T), "`numpy.sort`"),
         (lambda p: np.linalg.norm(p * T, 3), "`numpy.norm` with these arguments"),
         (lambda p: np.diff(p * T, prepend=0), "`numpy.diff` with these arguments"),
-        (lambda p: stats.norm.cdf(T, p), r"`.*stats.norm.cdf\(T, p\).*special.ndtr"),
-        (lambda p: stats.norm.pdf(T, 0, p), "Write np.exp"),
+        (lambda p, cdf=stats.norm.cdf: cdf(T, p), r"`.*cdf\(T, p\).*special.ndtr"),
+        (lambda p, pdf=stats.norm.pdf: pdf(T, 0, p), "Write np.exp"),
+        (lambda p: stats.cauchy.pdf(T, p), "plain array"),
         (lambda p: special.voigt_profile(T, p, 1), "pseudo_voigt"),
         (lambda p: math.atan(p) * T, "Write np.arctan for math.atan"),
         (lambda p: special.expit(np.array([p, 1])), "plain array"),

@@ -17,7 +17,7 @@ from ..._taylor.values import values_of
 from ..._tracing.expression import of_node
 from ..._tracing.guard import Guard, MismatchError
 from ..._tracing.parameters import MAX_PARAMETERS
-from ..._tracing.refusals import tracing
+from ..._tracing.scope import tracing
 from ..._tracing.traced import Traced, as_floats, expression_of, is_plain_call, numbers_of, variable
 from ..data import CurveData, Predictors
 from .base import CurveModel, Description, as_doubles
