@@ -29,7 +29,7 @@ class Slopes:
     def __init__(self, tape: Tape, sides: int) -> None:
         from .._kernels.taylor.arrays import INFINITESIMAL
 
-        self._machine, self._sides = Machine(tape, sides, 1, at_point=True), sides
+        self._machine = Machine(tape, sides, 1, at_point=True)
         # For each slope of a column that can be other than 0: where it lies, and where the column does.
         places, side_of = [], []
         for slot in parts(self._machine.outputs).columns:

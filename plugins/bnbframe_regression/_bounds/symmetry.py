@@ -23,7 +23,7 @@ _MOST_KEPT = 100_000
 
 def exchangeable_sides(matrix: Matrix[Node], pairs: Sequence[Pair], limits: Floats, sides: Sides) -> Integers:
     """Return a row of sides for each of some columns that can be exchanged, and whose ranges are the same."""
-    outputs = [*matrix.columns, matrix.target, matrix.scale]
+    outputs = matrix.outputs
     used = [{node.data for node in in_order(output) if node.op is Op.VARIABLE} for output in outputs]
     ends = np.column_stack([sides.root.lower, sides.root.upper])
     rows: dict[int, list[int]] = {}

@@ -47,9 +47,13 @@ def negative(x: Node) -> Node:
     return constant(-x.data) if x.op is Op.CONSTANT else subtract(ZERO, x)
 
 
+def is_zero(node: Node) -> bool:
+    return node.op is Op.CONSTANT and not node.data.any()
+
+
 def is_negation(node: Node) -> bool:
     """Return whether `node` is 0 less its second argument."""
-    return node.op is Op.SUBTRACT and node.arguments[0].op is Op.CONSTANT and not node.arguments[0].data.any()
+    return node.op is Op.SUBTRACT and is_zero(node.arguments[0])
 
 
 def reciprocal(x: Node) -> Node:

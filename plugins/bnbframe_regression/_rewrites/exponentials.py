@@ -109,10 +109,7 @@ def _both_orders(x: Node, op: Op) -> tuple[tuple[Node, ...], ...]:
 
 def _negated(x: Node) -> Node | None:
     """Return z if x is 0 - z."""
-    if x.op is not Op.SUBTRACT:
-        return None
-    zero, other = x.arguments
-    return other if zero.op is Op.CONSTANT and not zero.data.any() and other.length == x.length else None
+    return x.arguments[1] if f.is_negation(x) and x.arguments[1].length == x.length else None
 
 
 def _negative(x: Node) -> Node:

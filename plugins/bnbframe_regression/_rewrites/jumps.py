@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._graph.formulas import is_zero
 from .._graph.nodes import Node, constant, in_order
 from .._kernels.layout import Floats, Op
 from .matrix import Matrix, parts
@@ -26,7 +27,7 @@ class Jumps(Rewrite):
     """A group's key is its `Crossings`, and a matrix's is a `Case`."""
 
     def __init__(self, matrix: Matrix[Node]) -> None:
-        self._outputs = [*matrix.columns, matrix.target, matrix.scale]
+        self._outputs = matrix.outputs
         choices = (node for node in in_order(*self._outputs) if node.op is Op.SELECT)
         self._tests = {
             node.arguments[2]: found for node in choices if (found := _compared(node.arguments[2]))
@@ -71,7 +72,6 @@ def _compared(test: Node) -> tuple[int, Floats, int] | None:
     for (moving, fixed), sign in ((test.arguments, 1), (test.arguments[::-1], -1)):
         if fixed.op is Op.CONSTANT and moving.op is Op.VARIABLE:
             return moving.data, fixed.data, sign
-        is_zero = fixed.op is Op.CONSTANT and not fixed.data.any() and moving.length == test.length
-        if is_zero and (inner := _compared(moving)):
+        if is_zero(fixed) and moving.length == test.length and (inner := _compared(moving)):
             return inner[0], inner[1], sign * inner[2]
     return None

@@ -17,6 +17,11 @@ class Matrix(NamedTuple, Generic[Part]):
     """b."""
     scale: Part
 
+    @property
+    def outputs(self) -> list[Part]:
+        """All the parts, in the order of a tape's outputs."""
+        return [*self.columns, self.target, self.scale]
+
 
 def parts(outputs: Sequence[Part]) -> Matrix[Part]:
     """Name the outputs of a tape that `record` made, or of a machine that runs it."""
@@ -25,7 +30,7 @@ def parts(outputs: Sequence[Part]) -> Matrix[Part]:
 
 
 def record(matrix: Matrix[Node]) -> Tape:
-    return Tape.record([*matrix.columns, matrix.target, matrix.scale])
+    return Tape.record(matrix.outputs)
 
 
 def graph_of(tape: Tape) -> tuple[Matrix[Node], set[Node]]:

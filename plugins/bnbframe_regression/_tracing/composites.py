@@ -109,8 +109,10 @@ def _piecewise(x: Any, condlist: Any, funclist: Sequence[Any], *arguments: Any, 
 
     def values(piece: Any, own: Any) -> Any:
         """On plain data a piece sees only its own entries, as in NumPy."""
-        if not callable(piece) or own is None:
-            return piece(x, *arguments, **options) if callable(piece) else piece
+        if not callable(piece):
+            return piece
+        if own is None:
+            return piece(x, *arguments, **options)
         if not (own := own.astype(bool)).any():
             return 0.0
         part = piece(x[own], *arguments, **options)

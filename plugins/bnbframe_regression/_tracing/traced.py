@@ -169,7 +169,7 @@ class Traced(NDArrayOperatorsMixin):
         return result
 
     def __getitem__(self, key: Any) -> Traced:
-        key = _data(key, "the conversion to an index", "Use numpy.where.")
+        key = _data(key, _AS_INDEX, "Use numpy.where.")
         return self._move(lambda array: array[key])
 
     def __len__(self) -> int:

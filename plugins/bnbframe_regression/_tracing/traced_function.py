@@ -171,8 +171,10 @@ class TracedFunction:
 
     def check(self, point: ArrayLike) -> None:
         """Compare the formula with the function at one more point, such as a minimum that was found."""
+        row = np.asarray([point])
+        checked, _ = self._checked(row, row)
         for guard in self._guards:
-            guard.check(self._checked(*[np.asarray([point])] * 2)[0][0])
+            guard.check(checked[0])
 
     @property
     def objection(self) -> str | None:

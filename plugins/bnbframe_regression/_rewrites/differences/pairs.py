@@ -73,17 +73,13 @@ def _renaming(first: Node, second: Node) -> dict[Node, Node] | None:
         if node.op is Op.VARIABLE:
             if image.op not in (Op.VARIABLE, Op.CONSTANT) or image.length != 1:
                 return None
-        elif node.op is Op.SUBTRACT and image.op is Op.CONSTANT and _is_zero(node.arguments[0]):
+        elif formulas.is_negation(node) and image.op is Op.CONSTANT:
             pending.append((node.arguments[1], formulas.negative(image)))  # a number's sign is folded into it
         elif _form(node) != _form(image) or not (node is image or np.array_equal(node.data, image.data)):
             return None
         else:
             pending += zip(node.arguments, image.arguments, strict=True)
     return {node: image for node, image in images.items() if node.op is Op.VARIABLE and image is not node}
-
-
-def _is_zero(node: Node) -> bool:
-    return node.op is Op.CONSTANT and not node.data.any()
 
 
 def _form(node: Node) -> tuple[Op, int, int]:
@@ -115,7 +111,7 @@ def _simplified(output: Node, moves: Mapping[Node, Node]) -> Node:
 def _fold(node: Node, arguments: tuple[Node, ...]) -> Node:
     zero, one = formulas.ZERO, formulas.ONE
     if node.op is Op.CONSTANT:
-        return zero if _is_zero(node) else one if (node.data == 1).all() else node
+        return zero if formulas.is_zero(node) else one if (node.data == 1).all() else node
     if node.op is Op.GATHER and set(arguments) in ({zero}, {one}):
         return arguments[0]
     if not arguments or node.op is Op.SUM or (node.op is Op.GATHER and len(arguments) > 1):
