@@ -1,5 +1,7 @@
 """Private helpers that this package lends to the other packages of the wheel."""
 
+from ._bounds.equations import Equations, Record, Table
+from ._bounds.problem import sides_of
 from ._bounds.sides import Sides
 from ._problem.correlated import write_correlated_certificate
 from ._problem.limits import with_default_limits
@@ -9,12 +11,16 @@ from ._tracing.filters import delay_remainder, delayed
 from ._uncertainty.covariance import covariance_of
 
 __all__ = [
+    "Equations",
+    "Record",
     "Sides",
+    "Table",
     "covariance_of",
     "delay_remainder",
     "delayed",
     "local_fits",
     "measure_sides",
+    "sides_of",
     "with_default_limits",
     "write_correlated_certificate",
 ]

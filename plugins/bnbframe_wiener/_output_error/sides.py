@@ -53,7 +53,11 @@ class PlantSides(Sides):
 
     def split(self, box: Box, side: int | None) -> Sequence[Box]:
         pieces = self._enclosable(box, _MOST_CHILDREN)
-        return pieces if len(pieces) > 1 else super().split(box, side)
+        return pieces if len(pieces) > 1 else self.halve(box, side)
+
+    def halve(self, box: Box, side: int | None) -> Sequence[Box]:
+        """Split once, even if the filters cannot be enclosed on the halves."""
+        return super().split(box, side)
 
     def _enclosable(self, box: Box, most: int) -> list[Box]:
         """Split until the filters can be enclosed. Bounding the boxes on the way would be wasted."""
@@ -62,7 +66,7 @@ class PlantSides(Sides):
         worst = max(self._sections, key=lambda sides: sum(map(loads.__getitem__, sides)))
         if most < 2 or sum(map(loads.__getitem__, worst)) <= 1:
             return [box]
-        halves = super().split(box, max(worst, key=loads.__getitem__))
+        halves = self.halve(box, max(worst, key=loads.__getitem__))
         return [piece for half in halves for piece in self._enclosable(half, most // 2)]
 
     def _pole_loads(self, low: Ends, high: Ends) -> dict[str, Any]:

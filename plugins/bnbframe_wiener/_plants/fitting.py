@@ -10,6 +10,7 @@ from .._model.experiments import Missing, Signals
 from .._model.plant import Start
 from .._nonlinearities.base import Nonlinearity
 from .._nonlinearities.calling import collect_notes, warn_of
+from .._output_error.linear_search import linear_parts
 from .._output_error.problem import PlantProblem, plant_problem
 from .._output_error.ranges import given_ranges
 from .._output_error.specification import specify
@@ -114,6 +115,9 @@ def search_plant(problem: PlantProblem, labels: Labels, search: SearchOptions) -
     options = search.copy()
     if options.get("incumbent") is None:
         options["incumbent"] = WarmStart(problem.starts)
+    # The checker of certificates knows only Taylor models, and a user's own part may need the default other.
+    if all(options.get(name) is None for name in ("bounder", "brancher", "certificate")):
+        options |= linear_parts(problem)
     result = regression.search(**options)
     if (point := result.point) is None:
         raise BnbError(f"No parameters were found at which the plant's output is finite. {result.message}")

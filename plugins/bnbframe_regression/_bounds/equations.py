@@ -1,0 +1,164 @@
+"""The equation bound of docs/method.md, for outputs that obey a linear difference equation.
+
+It knows of a model only that D(Δ) applied to its output lies in the span of some known columns, and that the
+coefficients of D lie in the hull of some vertices. So it needs no enclosure, and works on boxes of any size.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.equations.memory import UNUSED, Layout, Scratch
+from .._kernels.layout import LANES, Floats
+from .._taylor.machine import aligned_zeros
+from .._taylor.program import blocks
+
+_WIDEST = 2 * LANES  # The work grows with the square of a table's width.
+_UNIT, _LOOSE = 2.0**-53, 2.0**-40
+
+
+class Record(NamedTuple):
+    """One run of measurements."""
+
+    y: Floats
+    scored: NDArray[np.bool_]
+    is_resting: bool
+    """Whether the equation also holds at the start, with the first output in the place of earlier ones."""
+
+
+class Table(NamedTuple):
+    """The known columns, of which there are `inputs`, beside the differences of y."""
+
+    entries: Floats
+    inputs: int
+    separation: float
+
+
+class Equations:
+    """The equations of order `order` that read only scored samples. Each belongs to its latest sample."""
+
+    def __init__(self, records: Sequence[Record], order: int) -> None:
+        self.order, self.most_columns = order, _WIDEST - order - 1
+        depths = [_depths(record, order) for record in records]
+        self.held = np.concatenate(depths) != UNUSED
+        """Which samples have an equation."""
+        rows = np.concatenate([np.pad(each, (order, 0), constant_values=UNUSED) for each in depths])
+        self._rows = np.flatnonzero(rows != UNUSED)
+
+        # The columns span the constants, so y may be centred. A power of 2 then scales it without rounding.
+        middle = np.mean(np.concatenate([record.y[record.scored] for record in records]))
+        centred = [np.where(record.scored, record.y - middle, 0.0) for record in records]
+        y = np.concatenate([np.pad(each, (order, 0), mode="edge") for each in centred])
+        self._scale = float(_power_above(np.linalg.norm(y)))
+        self._differences = np.array(
+            [np.diff(y / self._scale, j)[self._rows - order] for j in range(order + 1)]
+        )
+
+        terms = range(order + 1)
+        lags = [[(-1) ** (j + order - lag) * math.comb(j, order - lag) for lag in terms] for j in terms]
+        norms = 2.0 ** np.arange(order + 1) * math.sqrt(order + 1) * (1 + _LOOSE)
+        sizes = np.linalg.norm(self._differences, axis=1) * (1 + _LOOSE + 2 * _UNIT * len(y))
+        self._layout = Layout(rows, np.array(lags, float), np.flatnonzero(rows == 0), norms, sizes)
+        _kernel()
+
+    def table_of(self, columns: Floats) -> Table | None:
+        """Return the table for columns that span the constants, or None if they are too many or dependent.
+
+        The array has a row for each column, and an entry for each equation, which was rounded at most once.
+        """
+        columns = columns[columns.any(axis=1)]
+        inputs, count = len(columns), len(columns) + self.order + 1
+        if inputs > self.most_columns or inputs >= len(self._rows):
+            return None
+        columns = columns / _power_above(np.linalg.norm(columns, axis=1))[:, None]
+        if not (separation := _least_singular_value(columns)) > 0:
+            return None
+        entries = _zeros(len(self._layout.depths), blocks(count) * LANES)
+        entries[self._rows, :count] = np.concatenate([columns, self._differences]).T
+        return Table(entries, inputs, separation)
+
+    def bounder(self, vertices: int) -> Callable[[Table | None, Floats, int, float], float]:
+        """Return a function with memory of its own, for one thread and up to so many vertices.
+
+        It takes a table, the coefficients of each vertex in rising powers, how many tries it may make, and a
+        cutoff. It returns a lower bound on the sum of the squared errors at the scored samples.
+        """
+        from .._kernels.simd.packing import pack
+
+        kernel, unit, packed = _kernel(), self._scale**2, dict[int, Any]()
+
+        def bound(table: Table | None, corners: Floats, rounds: int, cutoff: float) -> float:
+            if table is None:
+                return 0.0
+            assert len(corners) <= vertices  # The kernel checks nothing.
+            corners = np.ascontiguousarray(corners)
+            if (width := table.entries.shape[1]) not in packed:
+                scratch = _scratch(len(table.entries), width, self.order, vertices)
+                packed[width] = pack((self._layout, scratch))
+            return float(kernel(packed[width], *table, corners, rounds, cutoff / unit) * unit)
+
+        return bound
+
+
+def _depths(record: Record, order: int) -> NDArray[np.int64]:
+    """Return how far back the equation of each sample reads."""
+    gaps = np.pad(~record.scored, (order, 0), constant_values=not record.is_resting)
+    is_broken = np.convolve(gaps, np.ones(order + 1), "valid") > 0
+    return np.where(is_broken, UNUSED, np.minimum(np.arange(len(record.y)), order))
+
+
+def _power_above(norms: Any) -> Any:
+    return np.ldexp(1.0, np.frexp(norms * 1.001)[1])
+
+
+def _least_singular_value(columns: Floats) -> float:
+    """Return a lower bound on it, or 0, for columns that were rounded once. It is 0 if one is longer than 1.
+
+    If T G Tᵀ is within 1/2 of the identity, no eigenvalue of the Gram matrix G is below 1 / (2 |T|²).
+    """
+    count, rows = columns.shape
+    gram = columns @ columns.T
+    try:
+        inverse = np.linalg.inv(np.linalg.cholesky(gram))
+    except np.linalg.LinAlgError:
+        return 0.0
+    squares = np.sum(inverse**2)
+    rounding = (rows + 2 * count + 4) * 2 * _UNIT * count * squares
+    defect = np.linalg.norm(inverse @ gram @ inverse.T - np.eye(count)) + rounding
+    return math.sqrt(0.5 / squares) if defect < 0.4 and gram.max() < 0.999 else 0.0
+
+
+def _scratch(rows: int, width: int, order: int, vertices: int) -> Scratch:
+    terms, length = order + 1, blocks(rows + order) * LANES
+    return Scratch(
+        shares=np.zeros(vertices),
+        lengths=np.zeros(vertices),
+        moments=np.zeros((terms, terms)),
+        small=np.zeros((2, terms)),
+        factor=np.zeros((rows + order, terms)),
+        whitened=_zeros(rows, width),
+        gram=_zeros(width, width),
+        combination=_zeros(width),
+        direction=_zeros(length + LANES),
+        images=_zeros(terms, length),
+    )
+
+
+def _zeros(*shape: int) -> Floats:
+    return aligned_zeros(math.prod(shape)).reshape(shape)
+
+
+@cache
+def _kernel() -> Callable[..., float]:
+    """Compile the kernel, or read it from the cache."""
+    from .._kernels.binding import machine_code
+    from .._kernels.equations.bound import bound_on_hull
+    from .._kernels.simd.packing import pack
+
+    numbers, reals, matrix = np.zeros(1, np.int64), np.zeros(1), np.zeros((1, 1))
+    arrays = pack((Layout(numbers, matrix, numbers, reals, reals), _scratch(1, LANES, 1, 1)))
+    return machine_code(bound_on_hull, arrays, matrix, 0, 0.0, matrix, 0, 0.0)

@@ -1,0 +1,1 @@
+"""The equation bound of docs/method.md. It has its own kernel, which only linear plants compile."""
