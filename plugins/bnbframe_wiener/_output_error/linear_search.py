@@ -23,11 +23,11 @@ from .problem import PlantProblem
 from .sides import PlantSides
 from .specification import Specification
 
-_ROUNDS = 3
+_BATCH, _ROUNDS = 128, 3
 _CELLS = {2: 3, 3: 2, 4: 1}  # by the number of poles
-_ROOM = 1.2  # The equation bound is pursued if, at the centre's poles, it exceeds the cutoff by this factor.
+_ROOM = 1.3  # The equation bound is pursued if, at the centre's poles, it exceeds the cutoff by this factor.
 _NARROW = 0.01  # It is given up once the loads of the poles add up to less than this.
-_PROJECTED = 0.3  # The projection bound is tried once they add up to less than this.
+_PROJECTED = 0.2  # The projection bound is tried once they add up to less than this.
 
 
 def linear_parts(problem: PlantProblem) -> SearchOptions:
@@ -47,6 +47,10 @@ class EquationsFirst(LowerBounder[Box, Array]):
         self._period, self._cells = specification.period, _CELLS[specification.poles]
         self._names, self._fixed = regression.names, regression.parameters(regression.root().lower)
         self._poles = [side for side, name in enumerate(self._names) if name != DELAY]
+
+    @property
+    def batch_size(self) -> int:
+        return _BATCH
 
     def bound(self, problem: Problem[Box, Array], region: Box) -> Bound[Box, Array]:
         return self.bound_batch(problem, [region], math.inf)[0]

@@ -46,8 +46,8 @@ def bound_on_hull(
     for _ in range(rounds):
         find_direction(layout, scratch, columns, inputs, corners)
         norm = _least_ratio(layout, scratch, columns, inputs, separation, corners)
-        best = max(best, norm * norm * (1 - LOOSE))
-        if best >= cutoff:
+        before, best = best, max(best, norm * norm * (1 - LOOSE))
+        if best >= cutoff or 2 * best - before < cutoff < inf:  # Each try gains less than the one before.
             break
     return best if best > TINY else 0.0
 

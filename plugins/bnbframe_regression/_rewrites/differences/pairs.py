@@ -44,9 +44,13 @@ def pairs_among(columns: Sequence[Node], varying: set[Node], root: Box) -> list[
 
 def _anchors(column: Node, constants: Sequence[Node], root: Box) -> Iterator[dict[Node, Node]]:
     """Yield the moves that make `column` 0 or one of `constants`. Their images are called anchors."""
-    variables = [node for node in in_order(column) if node.op is Op.VARIABLE]
+    nodes = in_order(column)
+    variables = [node for node in nodes if node.op is Op.VARIABLE]
+    # No difference can be taken through a filter, and its long formulas are slow to simplify.
+    filtered = set(in_order(*(node for node in nodes if node.op.is_dynamic)))
     for variable, image in itertools.combinations([*variables, formulas.ZERO], 2):
-        if _can_coincide(variable, image, root) and is_among(column, {variable: image}, constants):
+        is_possible = variable not in filtered and _can_coincide(variable, image, root)
+        if is_possible and is_among(column, {variable: image}, constants):
             yield {variable: image}
     for constant in constants:
         if moves := _renaming(column, constant):
