@@ -2,7 +2,7 @@
 
 The folder holds tclab/, hair_dryer/ and electric_drives/. Differential evolution has its default settings,
 the same objective with the linear coefficients eliminated, and the same box in logarithms; its time is the
-median of three seeds. Times are processor seconds, and ours include tracing and the local fits.
+median of three seeds, and ours beside it that of three runs. Times are processor seconds, and ours include tracing and the local fits.
 """
 
 import statistics
@@ -68,7 +68,10 @@ def main(folder, *chosen):
     fit_plant(*everything[0][1:3], poles=2, delay=(0, 3), max_nodes=20)  # This loads the kernels.
     for name, u, y, curve, options in [everything[int(row)] for row in chosen] or everything:
         fitted = slice(TRAINING if isinstance(curve, Absolute) else None)
-        fit, seconds = timed(fit_plant, u[fitted], y[fitted], curve, **options)
+        runs = [
+            timed(fit_plant, u[fitted], y[fitted], curve, **options) for _ in range(1 if curve else SEEDS)
+        ]
+        fit, seconds = runs[0][0], statistics.median(seconds for _, seconds in runs)
         row = [name, f"{fit.result.value:.7g}", fit.certified, fit.result.stats.bounds, f"{seconds:.2f}"]
         if curve is None:
             theirs, found = evolution(u, y, options, fit)

@@ -58,7 +58,7 @@ class FreeRunErrors:
             columns = self._linear_columns(sampled, point[DELAY])
         else:
             numerators = self._numerators(sections, point)
-            c = self._response(sampled, point[DELAY], dict(enumerate(numerators)))
+            (c,) = self._responses(sampled, point[DELAY], {i: [each] for i, each in enumerate(numerators)})
             columns = self._curve_columns(c, point)
         scored = specification.scored
         return [-specification.y[scored], 1.0, *(columns if scored.all() else (c[scored] for c in columns))]
@@ -75,27 +75,37 @@ class FreeRunErrors:
     def _sections(self, point: Mapping[str, Any]) -> list[Section]:
         return sections_of(point, self.specification.period)
 
-    def _response(self, sampled: SampledDynamics, delay: Any, numerators: Mapping[int, Sequence[Any]]) -> Any:
-        """Return Σ Bᵢ / A applied to the delayed (uᵢ − origin) / size, over the inputs i that have a B."""
-        specification, parts = self.specification, []
+    def _responses(
+        self, sampled: SampledDynamics, delay: Any, numerators: Mapping[int, Sequence[Sequence[Any]]]
+    ) -> list[Any]:
+        """Return Σ Bᵢ / A applied to the delayed (uᵢ − origin) / size, over the inputs i that have a B.
+
+        Each input has a list of Bs, and there is one response for each place in those lists.
+        """
+        specification = self.specification
+        parts: list[list[Any]] = [[] for _ in next(iter(numerators.values()))]
         for experiment, change in zip(specification.experiments, specification.changes, strict=True):
-            before = input_before(experiment.u, specification.start)
-            levels = (before - self._origin) / specification.sizes
+            levels = (input_before(experiment.u, specification.start) - self._origin) / specification.sizes
             moving = [
-                sampled.respond(change[:, i] / specification.sizes[i], [numerator])[0]
-                for i, numerator in numerators.items()
+                sampled.respond(change[:, i] / specification.sizes[i], each)
+                for i, each in numerators.items()
                 if change[:, i].any()
             ]
-            part = delayed(sum(moving), delay) if moving else np.zeros(len(change))
-            parts.append(sum((each[0] * levels[i] for i, each in numerators.items() if levels[i]), part))
-        return np.concatenate(parts)
+            for place, response in enumerate(parts):
+                part = (
+                    delayed(sum(each[place] for each in moving), delay) if moving else np.zeros(len(change))
+                )
+                constants = (each[place][0] * levels[i] for i, each in numerators.items() if levels[i])
+                response.append(sum(constants, part))
+        return [np.concatenate(response) for response in parts]
 
     def _linear_columns(self, sampled: SampledDynamics, delay: Any) -> list[Any]:
         specification = self.specification
+        powers = np.eye(specification.zeros + 1).tolist()
         columns = [
-            self._response(sampled, delay, {i: numerator})
+            column
             for i in range(specification.u.shape[1])
-            for numerator in np.eye(specification.zeros + 1).tolist()
+            for column in self._responses(sampled, delay, {i: powers})
         ]
         if specification.start == "free":
             lengths = [len(experiment.y) for experiment in specification.experiments]
