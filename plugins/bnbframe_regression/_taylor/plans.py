@@ -20,6 +20,7 @@ Terms = tuple[Monomial, ...]
 Plan = tuple[int, ...]
 
 _cached = lru_cache(maxsize=4096)
+_FEW = 128
 
 
 @_cached
@@ -126,8 +127,22 @@ def as_array(plan: Plan) -> Integers:
     return np.array(plan, dtype=np.int64)
 
 
-def runs(targets: Integers, sources: Integers) -> Integers:
-    """Return the table of runs that copy the entries `sources` to `targets`. `layout` names its columns."""
+def runs(places: Integers, length: int) -> Integers:
+    """Return the table of runs that copy those `places` that a source of `length` has.
+
+    `layout` names its columns. Small matrices are rearranged in the same few ways again and again.
+    """
+    return _few_runs(tuple(places.tolist()), length) if len(places) <= _FEW else _runs(places, length)
+
+
+@_cached
+def _few_runs(places: tuple[int, ...], length: int) -> Integers:
+    return _runs(np.array(places), length)
+
+
+def _runs(places: Integers, length: int) -> Integers:
+    targets = ((places >= 0) & (places < length)).nonzero()[0]
+    sources = places[targets]
     breaks = (targets[1:] != targets[:-1] + 1) | (sources[1:] != sources[:-1] + 1)
     breaks |= (targets[1:] % LANES == 0) | (sources[1:] % LANES == 0)
     ends = np.concatenate([[True], breaks, [True]]).nonzero()[0]

@@ -182,8 +182,7 @@ class Program:
         places = entry.data if entry.length > 1 else np.repeat(entry.data, LANES)
         for source in sources:
             if source.start != out.start:
-                targets = ((places >= 0) & (places < source.length)).nonzero()[0]
-                runs = _plans.runs(targets, places[targets])
+                runs = _plans.runs(places, source.length)
                 plan = np.append(_plans.copying(out.terms, source.terms), runs)
                 self._add_step(entry, 1, len(runs), plan, out, source)
             places = places - source.length

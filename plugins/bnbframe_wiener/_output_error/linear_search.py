@@ -25,9 +25,9 @@ from .specification import Specification
 
 _BATCH, _ROUNDS = 128, 3
 _CELLS = {2: 3, 3: 2, 4: 1}  # by the number of poles
-_ROOM = 1.3  # The equation bound is pursued if, at the centre's poles, it exceeds the cutoff by this factor.
+_ROOM = 1.2  # The equation bound is pursued if, at the centre's poles, it exceeds the cutoff by this factor.
 _NARROW = 0.01  # It is given up once the loads of the poles add up to less than this.
-_PROJECTED = 0.2  # The projection bound is tried once they add up to less than this.
+_PROJECTED = 0.15  # The projection bound is tried once they add up to less than this.
 
 
 def linear_parts(problem: PlantProblem) -> SearchOptions:
@@ -86,12 +86,12 @@ class EquationsFirst(LowerBounder[Box, Array]):
         for place, (first, last) in enumerate(whole_delays_in(low[DELAY], high[DELAY])):
             table, side = self.equations.table(first, last), None
             if (value := on_hull(table, hulls[place], _ROUNDS, cutoff)) < cutoff:
-                if loads[place] > _NARROW and on_hull(table, centres[place], 1, cutoff) > _ROOM * cutoff:
+                if (first == last and loads[place] > _PROJECTED) or (
+                    loads[place] > _NARROW and on_hull(table, centres[place], 1, cutoff) > _ROOM * cutoff
+                ):
                     side = widest[place]
                 elif first < last:
                     side = self._names.index(DELAY)
-                elif loads[place] > _PROJECTED:
-                    side = widest[place]
             bounds.append(Bound(value, [], side))
         return bounds
 
