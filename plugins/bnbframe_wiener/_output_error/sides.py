@@ -21,8 +21,8 @@ from .objective import DELAY
 from .specification import Specification
 
 # These widths have the load 1. The first three are in logarithms, and the frequency's is per unit of damping.
-_TIME, _DAMPING, _FREQUENCY = 1.2, 1.5, 1.6
-_FRACTION = 14.0  # of a sample's delay, in time constants of the fastest pole
+_TIME, _DAMPING, _FREQUENCY = 1.4, 1.35, 1.6
+_FRACTION = 5.0  # of a sample's delay, in time constants of the fastest pole
 _CURVE = 0.6  # of the range of any other parameter
 _ENOUGH_DAMPING = 0.8  # More than this allows no wider range of frequencies.
 _MOST_CHILDREN = 16
