@@ -128,6 +128,11 @@ class PointWorkspace(_Workspace):
         return self._tall.centers[self._limits.order.argsort(), : self._models.rows].T * self._divisors
 
     @property
+    def column_errors(self) -> Floats:
+        """A bound on the rounding error of each entry of `columns`."""
+        return self._tall.errors[self._limits.order.argsort(), : self._models.rows].T * self._divisors
+
+    @property
     def reduced_jacobian(self) -> Floats:
         """The derivatives of the residuals, as x follows the point."""
         return self._tall.slopes[:, : self._models.rows].T / self._steps

@@ -144,11 +144,13 @@ class Regression(Problem[Box, Floats]):
             values = plain_columns(self._parameters.call(matrix, point))
             return values if scale is None else [*values, abs(self._parameters.call(scale, point))]
 
-        def estimate(point: Floats) -> Floats | None:
+        def estimate(point: Floats) -> tuple[Floats, Floats] | None:
             if self.dependent or (workspace := self._at(point)).value == math.inf:
                 return None
-            *entries_of_x, target = workspace.columns.T
-            return np.concatenate([target, *entries_of_x, [] if scale is None else [workspace.scale]])
+            scales = np.array([] if scale is None else [workspace.scale])
+            return _target_first(workspace.columns, scales), _target_first(
+                workspace.column_errors, 0 * scales
+            )
 
         whole = Tape.record(columns if scale is None else [*columns, factor])
         self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
@@ -303,6 +305,12 @@ class Regression(Problem[Box, Floats]):
             check_degree(degree, len(self.names))
             self._workspaces.boxes[degree] = Forms(self._tape, self._kept_limits, self._sides, degree)
         return self._workspaces.boxes[degree]
+
+
+def _target_first(matrix: Floats, last: Floats) -> Floats:
+    """Return the columns of [X b] end to end, in the order in which the user gave them, and then `last`."""
+    *entries_of_x, target = matrix.T
+    return np.concatenate([target, *entries_of_x, last])
 
 
 def with_limits(problem: Regression, limits: Limits) -> Regression:

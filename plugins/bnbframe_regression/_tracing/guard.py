@@ -75,8 +75,8 @@ class Guard:
     entrywise
         Whether each entry counts by itself. Otherwise one entry that is no number rules out its whole point.
     estimate
-        ``estimate(point)`` gives the formula's values end to end, or None, from a machine that exists anyway.
-        Where the function matches them closely, the guard saves building its own.
+        ``estimate(point)`` gives the formula's values end to end and their errors, or None, from a machine
+        that exists anyway. Where the function matches them closely, the guard saves building its own.
 
     Attributes
     ----------
@@ -97,7 +97,7 @@ class Guard:
         box: Box,
         describe: Callable[[Floats], str],
         entrywise: bool = False,
-        estimate: Callable[[Floats], Floats | None] | None = None,
+        estimate: Callable[[Floats], tuple[Floats, Floats] | None] | None = None,
     ) -> None:
         self._evaluate: Callable[[Floats], Sequence[Any]] | None = evaluate
         self._tape, self._describe, self._is_entrywise = tape, describe, entrywise
@@ -162,10 +162,10 @@ class Guard:
                 self._compare(batch[in_doubt], values[in_doubt], is_defined)
 
     def _matches_estimate(self, point: Floats, values: Floats) -> bool:
-        estimate = self._estimate and self._estimate(point)
-        return estimate is not None and bool(
-            (np.abs(values - estimate) <= _RELATIVE * np.abs(estimate)).all()
-        )
+        if not (estimate := self._estimate and self._estimate(point)):
+            return False
+        center, error = estimate
+        return bool((np.abs(values - center) <= error + _RELATIVE * np.abs(center)).all())
 
     def _call(self, point: Floats, values: Floats) -> bool:
         """Fill `values` with the function's outputs, end to end. Return whether it gave any."""
