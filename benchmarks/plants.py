@@ -2,10 +2,10 @@
 
 The folder holds tclab/, hair_dryer/ and electric_drives/. Differential evolution has its default settings,
 the same objective with the linear coefficients eliminated, and the same box in logarithms; its time is the
-median of three seeds, and ours beside it that of three runs. Times are processor seconds, and ours include tracing and the local fits.
+median of three seeds, and ours beside it that of three runs. Times are processor seconds, and ours include
+tracing and the local fits.
 """
 
-import statistics
 import sys
 import time
 import warnings
@@ -54,12 +54,15 @@ def timed(function, *arguments, **options):
     return function(*arguments, **options), time.process_time() - start
 
 
-def evolution(u, y, options, fit):
-    """Return the median time, and how many seeds reached the certified optimum."""
+def beside_evolution(u, y, options, fit):
+    """Return our median time, that of the evolution, and how many seeds reached the certified optimum."""
     objective = Objective(u, y, **{name: value for name, value in options.items() if name != "delay"})
-    runs = [timed(differential_evolution, objective, objective.box(fit), seed=seed) for seed in range(SEEDS)]
-    found = sum(run.fun <= fit.result.value * 1.001 for run, _ in runs)
-    return statistics.median(seconds for _, seconds in runs), found
+    times, found = [], 0
+    for seed in range(SEEDS):  # The two take turns, as a machine's speed may drift.
+        run, seconds = timed(differential_evolution, objective, objective.box(fit), seed=seed)
+        times.append((timed(fit_plant, u, y, **options)[1], seconds))
+        found += run.fun <= fit.result.value * 1.001
+    return *np.median(times, axis=0), found
 
 
 def main(folder, *chosen):
@@ -68,14 +71,11 @@ def main(folder, *chosen):
     fit_plant(*everything[0][1:3], poles=2, delay=(0, 3), max_nodes=20)  # This loads the kernels.
     for name, u, y, curve, options in [everything[int(row)] for row in chosen] or everything:
         fitted = slice(TRAINING if isinstance(curve, Absolute) else None)
-        runs = [
-            timed(fit_plant, u[fitted], y[fitted], curve, **options) for _ in range(1 if curve else SEEDS)
-        ]
-        fit, seconds = runs[0][0], statistics.median(seconds for _, seconds in runs)
+        fit, seconds = timed(fit_plant, u[fitted], y[fitted], curve, **options)
         row = [name, f"{fit.result.value:.7g}", fit.certified, fit.result.stats.bounds, f"{seconds:.2f}"]
         if curve is None:
-            theirs, found = evolution(u, y, options, fit)
-            row += [f"{theirs:.2f}", f"{seconds / theirs:.2f}", f"{found} of {SEEDS}"]
+            ours, theirs, found = beside_evolution(u, y, options, fit)
+            row[-1:] = [f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}", f"{found} of {SEEDS}"]
         elif isinstance(curve, Absolute):
             # The published scores leave out the first 10 test rows. No test output sets our state.
             row += ["", "", "", f"{fit.evaluate(u, y, warmup=TRAINING + 10).rmse:.3f}"]

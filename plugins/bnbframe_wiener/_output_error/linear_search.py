@@ -7,6 +7,7 @@ The constants were tuned on benchmarks/plants.py and on simulated plants. None c
 
 import math
 from collections.abc import Sequence
+from itertools import count
 
 import attrs
 import numpy as np
@@ -23,11 +24,15 @@ from .problem import PlantProblem
 from .sides import PlantSides
 from .specification import Specification
 
-_BATCH, _ROUNDS = 128, 3
+_BATCH, _SHORT = 128, 3000  # Records of up to so many samples are bounded in batches of that size.
+_ROUNDS = 3
 _CELLS = {2: 3, 3: 2, 4: 1}  # by the number of poles
-_ROOM = 1.2  # The equation bound is pursued if, at the centre's poles, it exceeds the cutoff by this factor.
-_NARROW = 0.01  # It is given up once the loads of the poles add up to less than this.
-_PROJECTED = 0.15  # The projection bound is tried once they add up to less than this.
+# A range of several delays is kept whole while the loads of the poles add up to more than the first of these,
+# and the bound for the poles at the centre exceeds the cutoff by the second.
+_NARROW, _ROOM = 0.01, 1.2
+# Below the first load the projection bound is always tried. Up to a load of 1, it loses about the second
+# number times load⁴ of the model's output, and is tried if the error at the centre can spare that.
+_PROJECTED, _LOSS = 0.2, 0.7
 
 
 def linear_parts(problem: PlantProblem) -> SearchOptions:
@@ -46,11 +51,13 @@ class EquationsFirst(LowerBounder[Box, Array]):
         self.equations = PlantEquations(specification)
         self._period, self._cells = specification.period, _CELLS[specification.poles]
         self._names, self._fixed = regression.names, regression.parameters(regression.root().lower)
+        y = specification.y[specification.scored]
+        self._variation = len(y) * float(y.var())
         self._poles = [side for side, name in enumerate(self._names) if name != DELAY]
 
     @property
     def batch_size(self) -> int:
-        return _BATCH
+        return _BATCH if len(self.equations.held) <= _SHORT else super().batch_size
 
     def bound(self, problem: Problem[Box, Array], region: Box) -> Bound[Box, Array]:
         return self.bound_batch(problem, [region], math.inf)[0]
@@ -61,9 +68,7 @@ class EquationsFirst(LowerBounder[Box, Array]):
         # A checkpoint holds the root's bound without a cutoff, so that must stay the regression's own.
         if cutoff == math.inf or not regions:
             return ProjectionBound().bound_batch(problem, regions, cutoff)
-        lower, upper = Box.stack(regions)
-        loads = _sides(problem).shares(lower, upper)[:, self._poles].sum(axis=1)
-        bounds = self._by_equations(lower, upper, loads, cutoff)
+        bounds = self._by_equations(problem, *Box.stack(regions), cutoff)
         left = [place for place, bound in enumerate(bounds) if bound.value < cutoff and bound.hint is None]
         projected = ProjectionBound().bound_batch(problem, [regions[place] for place in left], cutoff)
         for place, bound in zip(left, projected, strict=True):
@@ -71,29 +76,39 @@ class EquationsFirst(LowerBounder[Box, Array]):
         return bounds
 
     def _by_equations(
-        self, lower: Array, upper: Array, loads: Array, cutoff: float
+        self, problem: Problem[Box, Array], lower: Array, upper: Array, cutoff: float
     ) -> list[Bound[Box, Array]]:
         """Return the equation bounds. An open box without a side to split is for the projection bound."""
-        low, high = self._named(lower), self._named(upper)
-        middle = {name: np.sqrt(low[name] * high[name]) for name in low if name != DELAY}
+        poles, centres = self._poles, (lower + upper) / 2
+        centres[:, poles] = np.sqrt(lower[:, poles] * upper[:, poles])
+        low, high, middle = self._named(lower), self._named(upper), self._named(centres)
         hulls = vertices_of(low, high, self._period, self._cells)
-        centres = vertices_of(middle, middle, self._period, 1)
-        ratios = upper[:, self._poles] / lower[:, self._poles]
-        widest = np.take(self._poles, ratios.argmax(axis=1)).tolist()
+        at_centres = vertices_of(middle, middle, self._period, 1)
+        loads = _sides(problem).shares(lower, upper)[:, poles].sum(axis=1).tolist()
+        widest = np.take(poles, (upper[:, poles] / lower[:, poles]).argmax(axis=1)).tolist()
         on_hull = self.equations.bounder(hulls.shape[1])
 
-        bounds: list[Bound[Box, Array]] = []
-        for place, (first, last) in enumerate(whole_delays_in(low[DELAY], high[DELAY])):
-            table, side = self.equations.table(first, last), None
+        bounds: dict[int, Bound[Box, Array]] = {}
+        # In this order each table is built once, even if it is too long to be kept.
+        for (first, last), place in sorted(zip(whole_delays_in(low[DELAY], high[DELAY]), count())):
+            table, load, side = self.equations.table(first, last), loads[place], widest[place]
             if (value := on_hull(table, hulls[place], _ROUNDS, cutoff)) < cutoff:
-                if (first == last and loads[place] > _PROJECTED) or (
-                    loads[place] > _NARROW and on_hull(table, centres[place], 1, cutoff) > _ROOM * cutoff
-                ):
-                    side = widest[place]
-                elif first < last:
+                if first == last:
+                    side = None if self._is_worth_projecting(problem, centres[place], load, cutoff) else side
+                elif load < _NARROW or on_hull(table, at_centres[place], 1, cutoff) < _ROOM * cutoff:
                     side = self._names.index(DELAY)
-            bounds.append(Bound(value, [], side))
-        return bounds
+            bounds[place] = Bound(value, [], side)
+        return [bounds[place] for place in range(len(lower))]
+
+    def _is_worth_projecting(
+        self, problem: Problem[Box, Array], centre: Array, load: float, cutoff: float
+    ) -> bool:
+        if not _PROJECTED < load <= 1:
+            return load <= _PROJECTED
+        value = problem.objective(centre)
+        return math.sqrt(value) - math.sqrt(cutoff) > _LOSS * load**4 * math.sqrt(
+            abs(self._variation - value)
+        )
 
     def _named(self, corners: Array) -> dict[str, Array]:
         fixed = {name: np.full(len(corners), value) for name, value in self._fixed.items()}
