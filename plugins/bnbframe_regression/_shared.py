@@ -5,7 +5,7 @@ from ._bounds.problem import sides_of
 from ._bounds.sides import Sides
 from ._problem.correlated import write_correlated_certificate
 from ._problem.limits import with_default_limits
-from ._problem.regression import measure_sides
+from ._problem.regression import always_defined, measure_sides
 from ._problem.starts import local_fits
 from ._tracing.filters import delay_remainder, delayed
 from ._uncertainty.covariance import covariance_of
@@ -15,6 +15,7 @@ __all__ = [
     "Record",
     "Sides",
     "Table",
+    "always_defined",
     "covariance_of",
     "delay_remainder",
     "delayed",

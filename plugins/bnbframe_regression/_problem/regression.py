@@ -154,6 +154,7 @@ class Regression(Problem[Box, Floats]):
 
         whole = Tape.record(columns if scale is None else [*columns, factor])
         self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
+        self._may_hide_nan = may_hide_nan(self._tape)
         self._round_off = RoundOff(self._tape, self._root)
         self._stops_early, self._weak_point = False, cast(Floats | None, None)
 
@@ -339,6 +340,12 @@ def measure_sides(problem: Regression, replace: Callable[[Sides], Sides]) -> Reg
     return problem
 
 
+def always_defined(problem: Regression) -> Regression:
+    """Note that a new problem's formula is defined on its whole box, so that no NaN need be looked for."""
+    problem._may_hide_nan = False
+    return problem
+
+
 def objection_to(problem: Regression, best: Floats | None, scan: bool = True) -> str | None:
     """Why no bound above 0 is known to hold for the user's own function; None if nothing speaks against one.
 
@@ -348,7 +355,7 @@ def objection_to(problem: Regression, best: Floats | None, scan: bool = True) ->
     guard = problem._guard
     if best is not None:
         guard.check(best)
-    if scan or may_hide_nan(problem._tape):
+    if scan or problem._may_hide_nan:
         count = min(max(_SCANNED_ROWS // problem._rows, _FEWEST_SCANNED), _SCANNED)
         undefined = (at for at in scattered(problem.root(), count) if problem.objective(at) == math.inf)
         for point in islice(undefined, _CHECKED):

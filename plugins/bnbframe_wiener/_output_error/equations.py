@@ -34,6 +34,7 @@ class PlantEquations(Equations):
         self._tables: dict[tuple[int, int], Table | None] = {}
 
         held = self.held
+        self.has_gaps = bool(specification.scored.sum() - held.sum() > self.order * len(lengths))
         self._experiments = np.repeat(np.arange(len(lengths)), lengths)[held]
         self._samples = np.concatenate([np.arange(length) for length in lengths])[held]
         # Experiments that start from the same inputs share their constant.

@@ -33,6 +33,7 @@ _NARROW, _ROOM = 0.01, 1.2
 # Below the first load the projection bound is always tried. Up to a load of 1, it loses about the second
 # number times load⁴ of the model's output, and is tried if the error at the centre can spare that.
 _PROJECTED, _LOSS = 0.2, 0.7
+_CLEAN = 0.01  # A record is clean if the best fit leaves less than this share of its variation.
 
 
 def linear_parts(problem: PlantProblem) -> SearchOptions:
@@ -103,7 +104,9 @@ class EquationsFirst(LowerBounder[Box, Array]):
     def _is_worth_projecting(
         self, problem: Problem[Box, Array], centre: Array, load: float, cutoff: float
     ) -> bool:
-        if not _PROJECTED < load <= 1:
+        # On clean records without gaps, the equation bound closes the halves of such a box more cheaply.
+        is_sharp = cutoff < _CLEAN * self._variation and not self.equations.has_gaps
+        if is_sharp or not _PROJECTED < load <= 1:
             return load <= _PROJECTED
         value = problem.objective(centre)
         return math.sqrt(value) - math.sqrt(cutoff) > _LOSS * load**4 * math.sqrt(

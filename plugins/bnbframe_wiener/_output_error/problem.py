@@ -14,7 +14,7 @@ import numpy as np
 
 from bnbframe import InputError
 from bnbframe_regression import Regression
-from bnbframe_regression._shared import measure_sides, with_default_limits
+from bnbframe_regression._shared import always_defined, measure_sides, with_default_limits
 
 from .._model.dynamics import pole_names
 from .._nonlinearities.inspection import require_domain
@@ -73,7 +73,8 @@ def plant_problem(specification: Specification, given: Mapping[str, Range]) -> P
 
 def regression_on(specification: Specification, box: Mapping[str, Range]) -> tuple[FreeRunErrors, Regression]:
     errors = FreeRunErrors(specification, fastest_rate_in(box, specification.period))
-    return errors, plant_regression(errors, specification, box)
+    regression = plant_regression(errors, specification, box)
+    return errors, always_defined(regression) if specification.nonlinearity is None else regression
 
 
 def plant_regression(
