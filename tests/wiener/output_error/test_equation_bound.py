@@ -204,3 +204,11 @@ def test_fixed_parameters_and_poles_beyond_the_sampling_rate(options):
     fit = fit_plant(U, Y, **options)
     assert fit.certified
     assert fit.result.bound <= Objective(U, Y, 2).multistart(fit, starts=3)
+
+
+def test_many_gaps_leave_few_equations_but_do_not_multiply_the_boxes():
+    y = np.where(np.random.default_rng(2).uniform(size=len(Y)) < 0.4, np.nan, Y)
+    fit, plain = (fit_plant(U, y, delay=(0, 4), bounder=each).result for each in (None, ProjectionBound()))
+    assert (fit.certified, plain.certified) == (True, True)
+    assert fit.value == pytest.approx(plain.value, rel=1e-8)
+    assert fit.stats.bounds < 3 * plain.stats.bounds
