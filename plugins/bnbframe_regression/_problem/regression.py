@@ -40,6 +40,7 @@ from .stalls import hopeless_box
 
 MAX_NODES = 250_000
 _LONG = 50_000  # rows
+_VERY_LONG = 200_000  # With more rows, the memory for points and that for boxes are not held at once.
 _NEARLY = 1.001  # times the best value
 _SCANNED, _CHECKED = 128, 32  # points at which undefined parts are sought, and the most that are checked
 _SCANNED_ROWS, _FEWEST_SCANNED = 500_000, 16  # Long data get fewer points, so that the scan stays quick.
@@ -148,9 +149,8 @@ class Regression(Problem[Box, Floats]):
             if self.dependent or (workspace := self._at(point)).value == math.inf:
                 return None
             scales = np.array([] if scale is None else [workspace.scale])
-            return _target_first(workspace.columns, scales), _target_first(
-                workspace.column_errors, 0 * scales
-            )
+            values = _target_first(workspace.columns, scales)
+            return values, _target_first(workspace.column_errors, 0 * scales)
 
         whole = Tape.record(columns if scale is None else [*columns, factor])
         self._guard = Guard(evaluate, whole, self._root, self._parameters.describe, estimate=estimate)
@@ -292,6 +292,8 @@ class Regression(Problem[Box, Floats]):
         if coordinates.shape != self._widths.shape:
             raise InputError(f"A point needs one number for each of {self.names}, not {point!r}.")
         if self._workspaces.point is None:
+            if self._rows > _VERY_LONG:
+                self._workspaces.boxes.clear()
             self._workspaces.point = point_workspace(self._tape, self._kept_limits, self._root)
         self._workspaces.point.move_to(coordinates)
         return self._workspaces.point
@@ -304,6 +306,8 @@ class Regression(Problem[Box, Floats]):
     def _on_boxes(self, degree: int) -> Forms:
         if degree not in self._workspaces.boxes:
             check_degree(degree, len(self.names))
+            if self._rows > _VERY_LONG:
+                self._workspaces.point = None
             self._workspaces.boxes[degree] = Forms(self._tape, self._kept_limits, self._sides, degree)
         return self._workspaces.boxes[degree]
 

@@ -58,7 +58,9 @@ def _groups(tape: Tape) -> list[list[int]]:
         stage = max([keys[read][0] + (keys[read][1] != kind) for read in entry.arguments], default=0)
         keys.append((stage, kind))
         groups[stage, kind].append(place)
-    return [groups[key] for key in sorted(groups, key=lambda key: key[0])]
+    # Within a stage the short results come first, as a sum may free the memory that a long one needs.
+    order = sorted(groups, key=lambda key: (key[0], tape.entries[groups[key][0]].length))
+    return [groups[key] for key in order]
 
 
 def _padded_arrays(tape: Tape) -> dict[int, int]:
@@ -85,7 +87,7 @@ class Program:
 
     `steps[True]` depend on the variables, and `steps[False]` need to run only once. `slots` gives the array
     of each place on the tape, and the memory ends at `end`. An array's memory is used again after its last
-    reader has run.
+    reader has run, unless it is computed once and read on every run.
     """
 
     def __init__(self, tape: Tape, variables: int, degree: int) -> None:
@@ -97,7 +99,7 @@ class Program:
         self.steps: dict[bool, list[Step | Call]] = {False: [], True: []}
         self.plans: list[Integers] = []
         self._planned = 0
-        self._free: dict[int, list[int]] = defaultdict(list)
+        self._free: dict[tuple[bool, int], list[int]] = defaultdict(list)
         self._entries = tape.entries
         self._states: dict[tuple[int, ...], list[Slot]] = {}
 
@@ -106,14 +108,16 @@ class Program:
         reads = [{read for place in group for read in entries[place].arguments} for group in groups]
         last_reader = {place: number for number, read in enumerate(reads) for place in read}
         last_reader |= dict.fromkeys(tape.outputs, len(groups))
+        lasting = {read for entry in entries if entry.varies for read in entry.arguments}
         for number, group in enumerate(groups):
             for position, place in enumerate(group):
                 is_whole = last_reader[place] > number and entries[place].length > 1
                 room = entries[padded.get(place, place)].length
                 self.slots[place] = self._add(entries[place], is_whole, room, len(group) - position)
             for place in reads[number] - padded.keys():
-                if last_reader[place] == number and entries[place].varies:
-                    self._free[self.slots[place].doubles].append(self.slots[place].start)
+                if last_reader[place] == number and (entries[place].varies or place not in lasting):
+                    slot = self.slots[place]
+                    self._free[entries[place].varies, slot.doubles].append(slot.start)
 
     def _add(self, entry: Entry, is_whole: bool, room: int, left_in_group: int) -> Slot:
         """Add the steps of an entry. It gets `room` for so many entries if `is_whole`, else one block."""
@@ -135,8 +139,8 @@ class Program:
         slot = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, room, terms)
         if entry.arguments and entry.arguments[0] in self._padded:
             start = self.slots[entry.arguments[0]].start
-        elif entry.varies and self._free[slot.doubles]:
-            start = self._free[slot.doubles].pop()
+        elif entry.op not in _DATA and (free := self._free[entry.varies, slot.doubles]):
+            start = free.pop()
         else:
             start, self.end = self.end, self.end + slot.doubles
         return Slot(start, slot.stride, entry.length, terms)

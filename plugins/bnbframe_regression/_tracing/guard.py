@@ -6,6 +6,7 @@ guard calls the function at points across the box, and requires each value to li
 there. It is a net and not a proof: a difference in a small part of the box can slip through.
 """
 
+import hashlib
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -63,6 +64,11 @@ def _machine_for(tape: Tape, sides: int) -> tuple[Machine, Integers]:
     return machine, np.concatenate(starts) + np.array([[LOW], [HIGH], [CENTER], [REMAINDER]])
 
 
+def _digest(values: Floats) -> bytes:
+    """Return what stands for the values, in which all NaNs are alike, and so are both zeros."""
+    return hashlib.sha256(np.where(np.isnan(values), np.nan, values + 0.0).data).digest()
+
+
 class Guard:
     """Checks the formula across `box` at once, and at other points on request.
 
@@ -104,7 +110,7 @@ class Guard:
         self._estimate = estimate
         self._lengths = [tape.entries[place].length for place in tape.outputs]
         self._idle: list[tuple[Machine, Integers]] = []  # each thread that checks takes a machine of its own
-        self._witness: tuple[Floats, Floats] | None = None
+        self._witness: tuple[Floats, bytes] | None = None
         self._failure: Exception | None = None
         self.objection: str | None = None
         self._check_all(scattered(box, _FIRST_POINTS), is_defined=False)
@@ -142,33 +148,33 @@ class Guard:
         """
         assert self._witness is not None
         point, first = self._witness
-        now = np.empty_like(first)
         try:
-            return self._call(point, now) and np.array_equal(now, first, equal_nan=True)
+            return (now := self._call(point)) is not None and _digest(now) == first
         except InputError:
             return False
 
     def _check_all(self, points: Floats, is_defined: bool) -> None:
-        entries = sum(self._lengths)
-        step = max(_MOST_ENTRIES // entries, 1)
+        step = max(_MOST_ENTRIES // sum(self._lengths), 1)
         for start in range(0, len(points), step):
-            batch = points[start : start + step]
-            values = np.empty((len(batch), entries))
-            in_doubt = [
-                self._call(point, row) and not self._matches_estimate(point, row)
-                for point, row in zip(batch, values, strict=True)
-            ]
-            if any(in_doubt):
-                self._compare(batch[in_doubt], values[in_doubt], is_defined)
+            in_doubt = {
+                place: values
+                for place in range(start, min(start + step, len(points)))
+                if (values := self._values_in_doubt(points[place])) is not None
+            }
+            if in_doubt:
+                self._compare(points[[*in_doubt]], np.array([*in_doubt.values()]), is_defined)
 
-    def _matches_estimate(self, point: Floats, values: Floats) -> bool:
-        if not (estimate := self._estimate and self._estimate(point)):
-            return False
-        center, error = estimate
-        return bool((np.abs(values - center) <= error + _RELATIVE * np.abs(center)).all())
+    def _values_in_doubt(self, point: Floats) -> Floats | None:
+        """Return the function's values, unless it has none or they match the estimate."""
+        values = self._call(point)
+        if values is None or not (estimate := self._estimate and self._estimate(point)):
+            return values
+        center, slack = estimate
+        slack += _RELATIVE * np.abs(center)
+        return None if (np.abs(values - center) <= slack).all() else values
 
-    def _call(self, point: Floats, values: Floats) -> bool:
-        """Fill `values` with the function's outputs, end to end. Return whether it gave any."""
+    def _call(self, point: Floats) -> Floats | None:
+        """Return the function's outputs end to end, or None if it gives none."""
         assert self._evaluate is not None
         try:
             with plain_call():
@@ -177,18 +183,18 @@ class Guard:
             raise
         except Exception as error:  # the function has no value here, so there is nothing to contradict
             self._failure = error
-            return False
+            return None
         sizes = [output.size for output in outputs]
         if len(sizes) != len(self._lengths) or any(
             size not in (1, length) for size, length in zip(sizes, self._lengths, strict=True)
         ):
             raise self._mismatch(point, f"arrays of the sizes {sizes}", f"{self._lengths}")
-        end = 0
+        values, end = np.empty(sum(self._lengths)), 0
         for output, length in zip(outputs, self._lengths, strict=True):
             values[end : end + length], end = output.ravel(), end + length
         if self._witness is None:
-            self._witness = point.copy(), values.copy()
-        return True
+            self._witness = point.copy(), _digest(values)
+        return values
 
     def _compare(self, points: Floats, values: Floats, is_defined: bool) -> None:
         low, high, center, remainder = self._enclosures(points)

@@ -58,7 +58,7 @@ class OneStep:
         is_read[read] = True
         return self.data.y[is_read], is_read.cumsum()[read] - 1
 
-    @cached_property
+    @property
     def past_inputs(self) -> Array:
         """What beta multiplies in each row."""
         return self.structure.past_inputs(self.data.u)[self.rows.at]
@@ -68,14 +68,14 @@ class OneStep:
         nonlinearity, (y, lags) = self.data.nonlinearity, self.outputs
         if y.min() == y.max():
             raise InputError(f"The output is constant ({y[0]:g}) on the samples that can be used.")
-        if not self.past_inputs.any():
+        if not (negated := -self.past_inputs).any():
             raise InputError(
                 "The input is all zero in the rows that can be used, so it has no effect to fit."
             )
         if not is_shipped(nonlinearity):
             require_round_trip(nonlinearity, y)
             require_effective_parameters(nonlinearity, y, self.structure.offset)
-        constants = [*-self.past_inputs.T, -1.0] if self.structure.offset else [*-self.past_inputs.T]
+        constants = [*negated.T, -1.0] if self.structure.offset else [*negated.T]
         matrix = partial(_columns, nonlinearity, y, lags, constants)
         scale = partial(_jacobian_scale, nonlinearity, y[lags[:, 0]]) if self.normalize else None
         return Regression(matrix, box_of(nonlinearity), scale=scale)

@@ -109,9 +109,8 @@ class EquationsFirst(LowerBounder[Box, Array]):
         if is_sharp or not _PROJECTED < load <= 1:
             return load <= _PROJECTED
         value = problem.objective(centre)
-        return math.sqrt(value) - math.sqrt(cutoff) > _LOSS * load**4 * math.sqrt(
-            abs(self._variation - value)
-        )
+        output = math.sqrt(abs(self._variation - value))
+        return math.sqrt(value) - math.sqrt(cutoff) > _LOSS * load**4 * output
 
     def _named(self, corners: Array) -> dict[str, Array]:
         fixed = {name: np.full(len(corners), value) for name, value in self._fixed.items()}

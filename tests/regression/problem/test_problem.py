@@ -120,3 +120,17 @@ def test_threads_that_share_a_problem_do_not_disturb_each_other():
     assert together == [answers(problem, seed) for seed in range(24)]
     assert result.certified
     assert result.value == pytest.approx(problem.search().value)
+
+
+def test_a_problem_too_long_to_keep_both_kinds_of_memory_gives_the_same_proof(monkeypatch):
+    t = np.linspace(0, 5, 40)
+    y = 2 * np.exp(-0.7 * t) + 0.01 * np.sin(9 * t)
+
+    def search():
+        return Regression(lambda rate: [y, np.exp(-rate * t)], {"rate": (0.01, 10)}).search()
+
+    usual = search()
+    monkeypatch.setattr("bnbframe_regression._problem.regression._VERY_LONG", 10)
+    sparing = search()
+    assert sparing.certified
+    assert (sparing.value, sparing.bound) == (usual.value, usual.bound)
