@@ -6,7 +6,6 @@ coefficients of D lie in the hull of some vertices. So it needs no enclosure, an
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ from .._taylor.machine import aligned_zeros
 from .._taylor.program import blocks
 
 _WIDEST = 2 * LANES  # The work grows with the square of a table's width.
-_UNIT, _LOOSE = 2.0**-53, 2.0**-40
 
 
 class Record(NamedTuple):
@@ -42,6 +40,8 @@ class Equations:
     """The equations of order `order` that read only scored samples. Each belongs to its latest sample."""
 
     def __init__(self, records: Sequence[Record], order: int) -> None:
+        from .._kernels.simd.rounding import LOOSE, UNIT
+
         self.order, self.most_columns = order, _WIDEST - order - 1
         depths = [_depths(record, order) for record in records]
         self.held = np.concatenate(depths) != UNUSED
@@ -60,10 +60,10 @@ class Equations:
 
         terms = range(order + 1)
         lags = [[(-1) ** (j + order - lag) * math.comb(j, order - lag) for lag in terms] for j in terms]
-        norms = 2.0 ** np.arange(order + 1) * math.sqrt(order + 1) * (1 + _LOOSE)
-        sizes = np.linalg.norm(self._differences, axis=1) * (1 + _LOOSE + 2 * _UNIT * len(y))
+        norms = 2.0 ** np.arange(order + 1) * math.sqrt(order + 1) * (1 + LOOSE)
+        sizes = np.linalg.norm(self._differences, axis=1) * (1 + LOOSE + 2 * UNIT * len(y))
         self._layout = Layout(rows, np.array(lags, float), np.flatnonzero(rows == 0), norms, sizes)
-        _kernel()
+        self._kernel(LANES, 1)  # It is compiled now, so that no search's time limit pays for that.
 
     def table_of(self, columns: Floats) -> Table | None:
         """Return the table for columns that span the constants, or None if they are too many or dependent.
@@ -77,7 +77,7 @@ class Equations:
         columns = columns / _power_above(np.linalg.norm(columns, axis=1))[:, None]
         if not (separation := _least_singular_value(columns)) > 0:
             return None
-        entries = _zeros(len(self._layout.depths), blocks(count) * LANES)
+        entries = aligned_zeros(len(self._layout.depths), blocks(count) * LANES)
         entries[self._rows, :count] = np.concatenate([columns, self._differences]).T
         return Table(entries, inputs, separation)
 
@@ -87,21 +87,26 @@ class Equations:
         It takes a table, the coefficients of each vertex in rising powers, how many tries it may make, and a
         cutoff. It returns a lower bound on the sum of the squared errors at the scored samples.
         """
-        from .._kernels.simd.packing import pack
-
-        kernel, unit, packed = _kernel(), self._scale**2, dict[int, Any]()
+        unit, kernels = self._scale**2, dict[int, Callable[..., float]]()
 
         def bound(table: Table | None, corners: Floats, rounds: int, cutoff: float) -> float:
             if table is None:
                 return 0.0
             assert len(corners) <= vertices  # The kernel checks nothing.
             corners = np.ascontiguousarray(corners)
-            if (width := table.entries.shape[1]) not in packed:
-                scratch = _scratch(len(table.entries), width, self.order, vertices)
-                packed[width] = pack((self._layout, scratch))
-            return float(kernel(packed[width], *table, corners, rounds, cutoff / unit) * unit)
+            if (width := table.entries.shape[1]) not in kernels:
+                kernels[width] = self._kernel(width, vertices)
+            return kernels[width](*table, corners, rounds, cutoff / unit) * unit
 
         return bound
+
+    def _kernel(self, width: int, vertices: int) -> Callable[..., float]:
+        """Return the kernel with memory for tables of that width."""
+        from .._kernels.binding import bind
+        from .._kernels.equations.bound import bound_on_hull
+
+        scratch, matrix = _scratch(len(self._layout.depths), width, self.order, vertices), np.zeros((1, 1))
+        return bind(bound_on_hull, (self._layout, scratch), later=[matrix, 0, 0.0, matrix, 0, 0.0])
 
 
 def _depths(record: Record, order: int) -> NDArray[np.int64]:
@@ -120,6 +125,8 @@ def _least_singular_value(columns: Floats) -> float:
 
     If T G Tᵀ is within 1/2 of the identity, no eigenvalue of the Gram matrix G is below 1 / (2 |T|²).
     """
+    from .._kernels.simd.rounding import UNIT
+
     count, rows = columns.shape
     gram = columns @ columns.T
     try:
@@ -127,7 +134,7 @@ def _least_singular_value(columns: Floats) -> float:
     except np.linalg.LinAlgError:
         return 0.0
     squares = np.sum(inverse**2)
-    rounding = (rows + 2 * count + 4) * 2 * _UNIT * count * squares
+    rounding = (rows + 2 * count + 4) * 2 * UNIT * count * squares
     defect = np.linalg.norm(inverse @ gram @ inverse.T - np.eye(count)) + rounding
     return math.sqrt(0.5 / squares) if defect < 0.4 and gram.max() < 0.999 else 0.0
 
@@ -140,25 +147,9 @@ def _scratch(rows: int, width: int, order: int, vertices: int) -> Scratch:
         moments=np.zeros((terms, terms)),
         small=np.zeros((2, terms)),
         factor=np.zeros((rows + order, terms)),
-        whitened=_zeros(rows, width),
-        gram=_zeros(width, width),
-        combination=_zeros(width),
-        direction=_zeros(length + LANES),
-        images=_zeros(terms, length),
+        whitened=aligned_zeros(rows, width),
+        gram=aligned_zeros(width, width),
+        combination=aligned_zeros(width),
+        direction=aligned_zeros(length + LANES),
+        images=aligned_zeros(terms, length),
     )
-
-
-def _zeros(*shape: int) -> Floats:
-    return aligned_zeros(math.prod(shape)).reshape(shape)
-
-
-@cache
-def _kernel() -> Callable[..., float]:
-    """Compile the kernel, or read it from the cache."""
-    from .._kernels.binding import machine_code
-    from .._kernels.equations.bound import bound_on_hull
-    from .._kernels.simd.packing import pack
-
-    numbers, reals, matrix = np.zeros(1, np.int64), np.zeros(1), np.zeros((1, 1))
-    arrays = pack((Layout(numbers, matrix, numbers, reals, reals), _scratch(1, LANES, 1, 1)))
-    return machine_code(bound_on_hull, arrays, matrix, 0, 0.0, matrix, 0, 0.0)

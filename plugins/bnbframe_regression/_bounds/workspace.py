@@ -61,9 +61,12 @@ class _Workspace:
             terms = (numbers[powers] for powers in slot.terms)
             address[: NUMBERS + len(slot.terms)] = slot.start, slot.stride, len(slot.terms), *terms
         self._models = Models(self.machine.memory, addresses[1:], addresses[0], target.length)
-        centers, errors, basis = _zeros(3, count, length)
-        weights, residual, row_errors = _zeros(3, length)
-        weighted, slopes = _zeros(0 if at_point else -(-count // 4) * 4, length), _zeros(sides, length)
+        centers, errors, basis = aligned_zeros(3, count, length)
+        weights, residual, row_errors = aligned_zeros(3, length)
+        weighted, slopes = (
+            aligned_zeros(0 if at_point else -(-count // 4) * 4, length),
+            aligned_zeros(sides, length),
+        )
         self._tall = Tall(centers, errors, weights, basis, weighted, residual, slopes, row_errors)
         change, normal = np.zeros((count, count)), np.zeros((sides, sides + 1))
         self._whitening = Whitening(change, np.zeros(count + sides), normal, np.zeros(sides))
@@ -76,9 +79,9 @@ class _Workspace:
             limits[:, 0].copy(),
             limits[:, 1].copy(),
             np.zeros(count),
-            _zeros((count - 1) * can_freeze, length),
+            aligned_zeros((count - 1) * can_freeze, length),
             np.zeros(count),
-            _zeros(length * can_freeze),
+            aligned_zeros(length * can_freeze),
         )
         self._common = self._models, self._tall, self._whitening, self._limits
         self._hold: Callable[[object, float, bool], tuple[int, bool]] = lambda *_: (count - 1, False)
@@ -125,12 +128,12 @@ class PointWorkspace(_Workspace):
     @property
     def columns(self) -> Floats:
         """The matrix [X b], without its scale."""
-        return self._tall.centers[self._limits.order.argsort(), : self._models.rows].T * self._divisors
+        return self._as_given(self._tall.centers)
 
     @property
     def column_errors(self) -> Floats:
         """A bound on the rounding error of each entry of `columns`."""
-        return self._tall.errors[self._limits.order.argsort(), : self._models.rows].T * self._divisors
+        return self._as_given(self._tall.errors)
 
     @property
     def reduced_jacobian(self) -> Floats:
@@ -157,6 +160,10 @@ class PointWorkspace(_Workspace):
         target, error = self._tall.centers[-1], self._tall.errors[-1]
         return self.scale * math.sqrt(target @ target), self.scale * math.sqrt(error @ error)
 
+    def _as_given(self, columns: Floats) -> Floats:
+        """Undo the order, the padding and the divisors of the kernels' columns."""
+        return columns[self._limits.order.argsort(), : self._models.rows].T * self._divisors
+
     def _slopes(self, slot: Slot) -> Floats:
         slopes = np.zeros((slot.length, len(self._steps)))
         for term, powers in enumerate(slot.terms):
@@ -173,9 +180,11 @@ class BoxWorkspace(_Workspace):
 
         super().__init__(tape, limits, sides, degree, at_point=False)
         count, terms = len(self._models.columns), len(self._monomials.powers)
-        projected, model, followed = _zeros(3, count, blocks(terms * count + 4) * LANES)
+        projected, model, followed = aligned_zeros(3, count, blocks(terms * count + 4) * LANES)
         model_errors, followed_errors, distance, system = np.zeros((4, count, count))
-        square = Square(projected, model, model_errors, followed, followed_errors, _zeros(model.shape[1]))
+        square = Square(
+            projected, model, model_errors, followed, followed_errors, aligned_zeros(model.shape[1])
+        )
         separation = Separation(distance, system, np.zeros(count), np.zeros((count, 2)), np.zeros(terms))
         self._arrays = (
             self._models,
@@ -213,7 +222,3 @@ class BoxWorkspace(_Workspace):
         if at_step < cutoff and at_step < at_center:
             points.append(np.minimum(low + (high - low) / 2 * (1 + self._whitening.step), high))
         return Bound(value, points, None if side < 0 else side, at_step if at_step > value else None)
-
-
-def _zeros(*shape: int) -> Floats:
-    return aligned_zeros(math.prod(shape)).reshape(shape)

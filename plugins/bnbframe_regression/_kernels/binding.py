@@ -16,13 +16,7 @@ def bind(function: Callable[..., Any], *fixed: object, later: Sequence[object] =
     The kernel must `unpack` each fixed tuple. Its other arguments must have the types of those in `later`.
     """
     fixed = tuple(pack(each) if isinstance(each, tuple) else each for each in fixed)
-    return partial(machine_code(function, *fixed, *later), *fixed)
-
-
-def machine_code(function: Callable[..., Any], *examples: object) -> Callable[..., Any]:
-    """Return a kernel as compiled for arguments like these. It does not check the types that it is given."""
-    code: Callable[..., Any] = _machine_code(function, *map(_type_of, examples))
-    return code
+    return partial(_machine_code(function, *map(_type_of, (*fixed, *later))), *fixed)
 
 
 def _type_of(argument: object) -> Any:

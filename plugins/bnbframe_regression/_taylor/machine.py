@@ -16,8 +16,9 @@ from .program import Call, Program, Slot, blocks
 MAX_BYTES = 8 << 30
 
 
-def aligned_zeros(count: int) -> Floats:
+def aligned_zeros(*shape: int) -> Floats:
     """Return zeros that start on a cache line."""
+    count = math.prod(shape)
     if 8 * count > MAX_BYTES:
         raise InputError(
             f"The problem needs {8 * count / 2**30:.0f} GB for its Taylor models, and the limit is "
@@ -25,7 +26,7 @@ def aligned_zeros(count: int) -> Floats:
         )
     memory = np.zeros(count + 8)
     start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + count]
+    return memory[start : start + count].reshape(shape)
 
 
 class Machine:

@@ -6,6 +6,7 @@ and a combination of the inputs k − m − n to k − m.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -23,11 +24,13 @@ class PlantEquations(Equations):
 
     def __init__(self, specification: Specification) -> None:
         lengths = [len(experiment.y) for experiment in specification.experiments]
-        scored = np.split(specification.scored, np.cumsum(lengths)[:-1])
         records = [
             Record(experiment.y, mask, _starts_at_rest(specification, change[0].any()))
             for experiment, mask, change in zip(
-                specification.experiments, scored, specification.changes, strict=True
+                specification.experiments,
+                specification.scored_by_experiment,
+                specification.changes,
+                strict=True,
             )
         ]
         super().__init__(records, specification.poles)
@@ -48,11 +51,12 @@ class PlantEquations(Equations):
 
     def table(self, first: int, last: int) -> Table | None:
         """Return the table that holds for the delays which round up to `first` to `last` samples."""
-        if (table := self._tables.get((first, last))) is None and (first, last) not in self._tables:
-            table = self._new_table(first, last)
-            if table and len(self._tables) * table.entries.nbytes > _KEPT_BYTES:
-                self._tables = {}
-            self._tables[first, last] = table
+        with suppress(KeyError):
+            return self._tables[first, last]
+        table = self._new_table(first, last)
+        if table and len(self._tables) * table.entries.nbytes > _KEPT_BYTES:
+            self._tables = {}
+        self._tables[first, last] = table
         return table
 
     def __getstate__(self) -> dict[str, object]:

@@ -51,6 +51,10 @@ class Specification:
         """Which samples count in the sum of squares."""
         return scored_samples(self.experiments, self.warmup, self.saturation)
 
+    @property
+    def scored_by_experiment(self) -> list[Mask]:
+        return np.split(self.scored, np.cumsum([len(experiment.y) for experiment in self.experiments])[:-1])
+
     @cached_property
     def changes(self) -> list[Array]:
         """For each experiment, the inputs less their values before it."""
@@ -73,9 +77,8 @@ class Specification:
     @cached_property
     def longest_delay(self) -> int:
         """The most samples between an input's first change and a scored output; least over the inputs."""
-        ends = np.cumsum([len(experiment.y) for experiment in self.experiments])
         spans = np.zeros(self.u.shape[1], dtype=int)
-        for change, scored in zip(self.changes, np.split(self.scored, ends[:-1]), strict=True):
+        for change, scored in zip(self.changes, self.scored_by_experiment, strict=True):
             first_change = np.where(change.any(axis=0), (change != 0).argmax(axis=0), len(change))
             spans = np.maximum(spans, np.flatnonzero(scored).max(initial=0) - first_change)
         return int(spans.min())

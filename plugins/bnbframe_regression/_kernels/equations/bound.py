@@ -1,4 +1,4 @@
-"""The equation bound for the hull of some polynomials, the *vertices*, none of whose d_j is negative.
+"""The equation bound for the hull of some polynomials, the *vertices*.
 
 Let D act on a model's output so that the result lies in the span of the columns U, and let e be y less that
 output. If v is within ρ of a vector that is orthogonal to U, then
