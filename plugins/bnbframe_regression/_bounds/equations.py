@@ -6,7 +6,7 @@ coefficients of D lie in the hull of some vertices. So it needs no enclosure, an
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from .._kernels.equations.memory import UNUSED, Layout, Scratch
 from .._kernels.layout import LANES, Floats
 from .._taylor.machine import aligned_zeros
 from .._taylor.program import blocks
+from .independence import least_singular_value, power_above
 
 _WIDEST = 2 * LANES  # The work grows with the square of a table's width.
 
@@ -53,7 +54,7 @@ class Equations:
         middle = np.mean(np.concatenate([record.y[record.scored] for record in records]))
         centred = [np.where(record.scored, record.y - middle, 0.0) for record in records]
         y = np.concatenate([np.pad(each, (order, 0), mode="edge") for each in centred])
-        self._scale = float(_power_above(np.linalg.norm(y)))
+        self._scale = float(power_above(np.linalg.norm(y)))
         self._differences = np.array(
             [np.diff(y / self._scale, j)[self._rows - order] for j in range(order + 1)]
         )
@@ -74,8 +75,8 @@ class Equations:
         inputs, count = len(columns), len(columns) + self.order + 1
         if inputs > self.most_columns or inputs >= len(self._rows):
             return None
-        columns = columns / _power_above(np.linalg.norm(columns, axis=1))[:, None]
-        if not (separation := _least_singular_value(columns)) > 0:
+        columns = columns / power_above(np.linalg.norm(columns, axis=1))[:, None]
+        if not (separation := least_singular_value(columns)) > 0:
             return None
         entries = aligned_zeros(len(self._layout.depths), blocks(count) * LANES)
         entries[self._rows, :count] = np.concatenate([columns, self._differences]).T
@@ -114,29 +115,6 @@ def _depths(record: Record, order: int) -> NDArray[np.int64]:
     gaps = np.pad(~record.scored, (order, 0), constant_values=not record.is_resting)
     is_broken = np.convolve(gaps, np.ones(order + 1), "valid") > 0
     return np.where(is_broken, UNUSED, np.minimum(np.arange(len(record.y)), order))
-
-
-def _power_above(norms: Any) -> Any:
-    return np.ldexp(1.0, np.frexp(norms * 1.001)[1])
-
-
-def _least_singular_value(columns: Floats) -> float:
-    """Return a lower bound on it, or 0, for columns that were rounded once. It is 0 if one is longer than 1.
-
-    If T G Tᵀ is within 1/2 of the identity, no eigenvalue of the Gram matrix G is below 1 / (2 |T|²).
-    """
-    from .._kernels.simd.rounding import UNIT
-
-    count, rows = columns.shape
-    gram = columns @ columns.T
-    try:
-        inverse = np.linalg.inv(np.linalg.cholesky(gram))
-    except np.linalg.LinAlgError:
-        return 0.0
-    squares = np.sum(inverse**2)
-    rounding = (rows + 2 * count + 4) * 2 * UNIT * count * squares
-    defect = np.linalg.norm(inverse @ gram @ inverse.T - np.eye(count)) + rounding
-    return math.sqrt(0.5 / squares) if defect < 0.4 and gram.max() < 0.999 else 0.0
 
 
 def _scratch(rows: int, width: int, order: int, vertices: int) -> Scratch:

@@ -1,7 +1,8 @@
 """The projection bound of a matrix, and of the rewritten forms of it whose minimum is no higher."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from .sides import Sides, Signs
 from .slopes import Slopes, needs_slopes
 from .symmetry import Symmetry, exchangeable_sides
 from .workspace import BoxWorkspace
+
+Sieve = Callable[[Floats, Floats, float], list[Bound[Box, Floats] | None]]
+"""A quicker bounder, which gives None for the boxes that it leaves to the projection bound."""
 
 _KEPT_BYTES = 256 << 20
 _LARGEST_TURN = 2.0  # Beyond this angle a slope says nothing more.
@@ -118,11 +122,22 @@ class Forms:
         blocks = exchangeable_sides(matrix, pairs, limits, sides)
         self._symmetry = Symmetry(blocks) if len(blocks) else None
 
-    def bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
-        """Return a lower bound for each box, given by its corners."""
+    def bound(
+        self, lower: Floats, upper: Floats, cutoff: float, sieve: Sieve | None = None
+    ) -> list[Bound[Box, Floats]]:
+        """Return a lower bound for each box, given by its corners. A `sieve` gets the boxes first."""
+        inner = self._bound if sieve is None else partial(self._bound_rest, sieve)
         if self._symmetry is not None:
-            return self._symmetry.bound(self._bound, lower, upper, cutoff)
-        return self._bound(lower, upper, cutoff)
+            return self._symmetry.bound(inner, lower, upper, cutoff)
+        return inner(lower, upper, cutoff)
+
+    def _bound_rest(
+        self, sieve: Sieve, lower: Floats, upper: Floats, cutoff: float
+    ) -> list[Bound[Box, Floats]]:
+        sifted = sieve(lower, upper, cutoff)
+        places = [place for place, bound in enumerate(sifted) if bound is None]
+        others = iter(self._bound(lower[places], upper[places], cutoff) if places else ())
+        return [next(others) if bound is None else bound for bound in sifted]
 
     def _bound(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         widths = self._sides.shares(lower, upper)

@@ -6,6 +6,7 @@ from typing import Protocol, cast
 from bnbframe import Box, InputError
 
 from .._graph.nodes import Tape
+from .cones.cones import Cones
 from .forms import Forms
 from .sides import Sides
 
@@ -19,6 +20,9 @@ class MatrixProblem(Protocol):
 
     def _on_boxes(self, degree: int) -> Forms:
         """Return this thread's forms of the matrix, with Taylor models of `degree`."""
+
+    def _cones(self) -> Cones | None:
+        """Return this thread's cone bound, if the matrix suits one."""
 
 
 def checked(problem: object, regions: Sequence[Box], bounder: object) -> MatrixProblem:
@@ -44,3 +48,7 @@ def sides_of(problem: object) -> Sides | None:
 
 def forms_of(problem: MatrixProblem, degree: int) -> Forms:
     return problem._on_boxes(degree)
+
+
+def cones_of(problem: MatrixProblem) -> Cones | None:
+    return problem._cones()

@@ -72,13 +72,28 @@ class Sides:
             side = next(filter(box.can_split, widest_first), None)
         if side is None:
             return ()
-        low, high, cuts = float(box.lower[side]), float(box.upper[side]), self.cuts.get(side, ())
+        return box.split(side, self.cut(side, float(box.lower[side]), float(box.upper[side])))
+
+    def cut(self, side: int, low: float, high: float) -> float:
+        """Return where to split a range of `side`."""
+        cuts = self.cuts.get(side, ())
         if (first := bisect_right(cuts, low)) < (last := bisect_left(cuts, high)):
-            return box.split(side, cuts[(first + last) // 2])
-        if not self._is_logarithmic[side]:
-            return box.split(side)
-        cut = math.copysign(math.sqrt(abs(low)) * math.sqrt(abs(high)), low + high) or (low + high) / _PEEL
-        return box.split(side, cut if low < cut < high else None)
+            return cuts[(first + last) // 2]
+        if side in self.logarithmic:
+            cut = (
+                math.copysign(math.sqrt(abs(low)) * math.sqrt(abs(high)), low + high) or (low + high) / _PEEL
+            )
+            if low < cut < high:
+                return cut
+        return low + (high - low) / 2
+
+    def spread(self, shares: Floats) -> Floats:
+        """Return the points that lie at `shares` of the root's sides, each on its own scale."""
+        far = self._ends(self.root.lower, self.root.upper)[1]
+        decay = np.exp(-shares * self._ranges * self._is_logarithmic)
+        return np.where(
+            self._is_logarithmic, self._signs * far * decay, self.root.lower + shares * self.root.width
+        )
 
     def spans(self, point: Floats) -> Floats:
         """Return the width that each range would have if its scale were everywhere what it is at `point`."""

@@ -16,6 +16,9 @@ from numpy.typing import ArrayLike
 
 from bnbframe import BestPoint, Box, Fate, InputError, Node, Polished, Problem, Result, SearchOptions, solve
 
+from .._bounds.cones.bounder import ConesFirst
+from .._bounds.cones.building import cones_for
+from .._bounds.cones.cones import Cones
 from .._bounds.extremes import point_workspace
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels
@@ -53,6 +56,7 @@ class _Workspaces(threading.local):
         self._problem = problem
         self.point: PointWorkspace | None = None
         self.boxes: dict[int, Forms] = {}
+        self.cones: list[Cones | None] = []  # It has one entry once it is known whether they suit the matrix.
 
     def __reduce__(self) -> tuple[object, ...]:
         return _workspaces_of_copies, (self._problem,)
@@ -159,10 +163,19 @@ class Regression(Problem[Box, Floats]):
         self._stops_early, self._weak_point = False, cast(Floats | None, None)
 
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
-        """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`."""
+        """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`.
+
+        Where each column has only one or two of many parameters, a quicker bound goes before the default one,
+        unless a `bounder`, a `brancher` or a `certificate` is given.
+        """
         if options.get("max_nodes") is None and options.get("time_limit") is None:
             options["max_nodes"] = MAX_NODES
-        return solve(self, **options)
+        if uses_default_parts(options) and self._cones():
+            options["bounder"] = ConesFirst()
+        try:
+            return solve(self, **options)
+        finally:
+            self._workspaces.cones.clear()  # So each search of a problem goes the same way.
 
     def parameters(self, point: ArrayLike) -> dict[str, float]:
         """Every parameter by name, the fixed ones too."""
@@ -310,6 +323,19 @@ class Regression(Problem[Box, Floats]):
                 self._workspaces.point = None
             self._workspaces.boxes[degree] = Forms(self._tape, self._kept_limits, self._sides, degree)
         return self._workspaces.boxes[degree]
+
+    def _cones(self) -> Cones | None:
+        if not self._workspaces.cones:
+            self._workspaces.cones.append(cones_for(self._tape, self._kept_limits, self._sides))
+        return self._workspaces.cones[0]
+
+
+def uses_default_parts(options: SearchOptions) -> bool:
+    """Return whether a search may put a quicker bound before the projection bound.
+
+    The checker of certificates knows only Taylor models, and a user's own part may need the default other.
+    """
+    return all(options.get(name) is None for name in ("bounder", "brancher", "certificate"))
 
 
 def _target_first(matrix: Floats, last: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Unpack
 
 from bnbframe import BnbError, SearchOptions, WarmStart
+from bnbframe_regression._shared import uses_default_parts
 
 from .._model.experiments import Missing, Signals
 from .._model.plant import Start
@@ -115,8 +116,7 @@ def search_plant(problem: PlantProblem, labels: Labels, search: SearchOptions) -
     options = search.copy()
     if options.get("incumbent") is None:
         options["incumbent"] = WarmStart(problem.starts)
-    # The checker of certificates knows only Taylor models, and a user's own part may need the default other.
-    if all(options.get(name) is None for name in ("bounder", "brancher", "certificate")):
+    if uses_default_parts(options):
         options |= linear_parts(problem)
     result = regression.search(**options)
     if (point := result.point) is None:

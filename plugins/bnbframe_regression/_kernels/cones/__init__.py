@@ -1,0 +1,1 @@
+"""The kernels of the cone bound, which docs/method.md describes."""
