@@ -141,6 +141,27 @@ def test_a_cover_holds_the_direction_of_each_point_of_its_box(name, seed):
         assert distance <= weights.sum()
 
 
+@pytest.mark.parametrize("name", ["peaks", "one width", "steps", "waves", "a jump between the twins"])
+@examples(15)
+@given(seed=SEEDS)
+def test_the_slopes_with_their_signs_hold_the_difference_of_twins(name, seed):
+    random = np.random.default_rng(seed)
+    y, box = random_case(name, random)
+    twins, ranges = regression(name, y)._cones()._twins[0], [*zip(box.lower, box.upper, strict=True)]
+    table, meeting = Corners(np.eye(len(T))), twins.meeting(ranges)
+    covers = [slope.cover(each, table) for slope, each in zip(twins.slopes, twins.path(ranges), strict=True)]
+    if None in covers:
+        return
+    slopes = [table.table()[cover.corners, : len(T)] for cover in covers]
+    first, second = MODELS[name][0](*random.uniform(box.lower, box.upper))[:2]
+    excesses = []
+    for signs in itertools.product(*meeting.differences):
+        corners = np.vstack([sign * slope for sign, slope in zip(signs, slopes, strict=True)])
+        weights, distance = nnls(corners.T, first - second, maxiter=100_000)
+        excesses.append(distance - weights.sum())
+    assert min(excesses) <= 0
+
+
 @examples(200)
 @given(seed=SEEDS, allowed=st.lists(st.sampled_from([(1,), (-1,), (-1, 1)]), min_size=4, max_size=4))
 def test_every_choice_of_coefficients_and_differences_has_a_case(seed, allowed):
