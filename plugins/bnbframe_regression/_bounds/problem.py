@@ -6,7 +6,7 @@ from typing import Protocol, cast
 from bnbframe import Box, InputError
 
 from .._graph.nodes import Tape
-from .cones.cones import Cones
+from .cones.sieve import ConeSieve
 from .forms import Forms
 from .sides import Sides
 
@@ -21,7 +21,7 @@ class MatrixProblem(Protocol):
     def _on_boxes(self, degree: int) -> Forms:
         """Return this thread's forms of the matrix, with Taylor models of `degree`."""
 
-    def _cones(self) -> Cones | None:
+    def _cones(self) -> ConeSieve | None:
         """Return this thread's cone bound, if the matrix suits one."""
 
 
@@ -50,5 +50,5 @@ def forms_of(problem: MatrixProblem, degree: int) -> Forms:
     return problem._on_boxes(degree)
 
 
-def cones_of(problem: MatrixProblem) -> Cones | None:
+def cones_of(problem: MatrixProblem) -> ConeSieve | None:
     return problem._cones()

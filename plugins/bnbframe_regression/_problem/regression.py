@@ -18,7 +18,7 @@ from bnbframe import BestPoint, Box, Fate, InputError, Node, Polished, Problem, 
 
 from .._bounds.cones.bounder import ConesFirst
 from .._bounds.cones.building import cones_for
-from .._bounds.cones.cones import Cones
+from .._bounds.cones.sieve import ConeSieve
 from .._bounds.extremes import point_workspace
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels
@@ -56,7 +56,9 @@ class _Workspaces(threading.local):
         self._problem = problem
         self.point: PointWorkspace | None = None
         self.boxes: dict[int, Forms] = {}
-        self.cones: list[Cones | None] = []  # It has one entry once it is known whether they suit the matrix.
+        self.cones: list[
+            ConeSieve | None
+        ] = []  # It has one entry once it is known whether they suit the matrix.
 
     def __reduce__(self) -> tuple[object, ...]:
         return _workspaces_of_copies, (self._problem,)
@@ -165,7 +167,7 @@ class Regression(Problem[Box, Floats]):
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`.
 
-        Where each column has only one or two of many parameters, a quicker bound goes before the default one,
+        On many problems with four parameters or more, the quicker cone bound goes before the default one,
         unless a `bounder`, a `brancher` or a `certificate` is given.
         """
         if options.get("max_nodes") is None and options.get("time_limit") is None:
@@ -324,7 +326,7 @@ class Regression(Problem[Box, Floats]):
             self._workspaces.boxes[degree] = Forms(self._tape, self._kept_limits, self._sides, degree)
         return self._workspaces.boxes[degree]
 
-    def _cones(self) -> Cones | None:
+    def _cones(self) -> ConeSieve | None:
         if not self._workspaces.cones:
             self._workspaces.cones.append(cones_for(self._tape, self._kept_limits, self._sides))
         return self._workspaces.cones[0]

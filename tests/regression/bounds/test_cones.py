@@ -14,11 +14,14 @@ from scipy.special import expit
 
 from bnbframe import Box
 from bnbframe_regression import ProjectionBound, Regression
-from bnbframe_regression._bounds.cones import cones as cones_module
+from bnbframe_regression._bounds.cones import sieve, tiled
 from bnbframe_regression._bounds.cones.bounder import ConesFirst
 from bnbframe_regression._bounds.cones.cases import Meeting, cases_of, signs_within
+from bnbframe_regression._bounds.cones.constants import constants_of
 from bnbframe_regression._bounds.cones.directions import Corners, orthonormal
 from bnbframe_regression._bounds.cones.separator import Separator
+from bnbframe_regression._graph import formulas
+from bnbframe_regression._graph.nodes import constant
 from regression.effort import examples
 
 T = np.linspace(0, 10, 43)
@@ -31,7 +34,7 @@ def peak(place, width):
 
 
 # The columns, the ranges, and the limits.
-MODELS = {
+TILED = {
     "peaks": (lambda a, b, c, d: [peak(a, b), peak(c, d)], PEAKS, None),
     "peaks on a line": (lambda a, b, c, d: [1 + 0 * T, peak(a, b), T + 300, peak(c, d)], PEAKS, None),
     "a peak and a dip": (lambda a, b, c, d: [peak(a, b), peak(c, d)], PEAKS, [(0, None), (-5, 0)]),
@@ -57,6 +60,19 @@ MODELS = {
         None,
     ),
 }
+WAVE = {"a": (0.0, 1.0), "b": (0.3, 2.0), "c": (-2.0, 2.0), "d": (0.0, 0.5)}
+SINGLE = {
+    "a wave": (lambda a, b, c, d: [(np.exp(-a * T) + d) * np.cos(b * T + c)], WAVE, None),
+    "a wave above 0": (lambda a, b, c, d: [(np.exp(-a * T) + d) * np.cos(b * T + c)], WAVE, [(0, 9)]),
+    "a hump on a line": (
+        lambda a, b, c, d: [T - 50, peak(a, b) * expit((T - c) / d), 1 + 0 * T],
+        PEAKS,
+        None,
+    ),
+    "a bowl": (lambda a, b, c, d: [(a * T - 3 * b) ** 2 - np.sin(c + d * T) ** 2, 1 + 0 * T], WAVE, None),
+    "a kink and a jump": (lambda a, b, c, d: [np.where(c < T, d, abs(T - a) ** b)], PEAKS, None),
+}
+MODELS = TILED | SINGLE
 SEEDS = st.integers(0, 2**32)
 
 
@@ -100,7 +116,8 @@ def random_case(name, random):
 
 
 def closes(problem, box, cutoff):
-    return problem._cones().verdicts(*Box.stack([box]), cutoff)[0].closes
+    (bound,) = problem._cones().sift(*Box.stack([box]), cutoff)
+    return bound is not None and bound.value > 0
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -115,7 +132,7 @@ def test_the_bound_is_never_above_a_value_in_the_box(name, seed):
         assert ConesFirst().bound_batch(problem, [box], cutoff)[0].value <= value
 
 
-@pytest.mark.parametrize("name", ["peaks", "peaks on a line", "a peak and a dip", "steps"])
+@pytest.mark.parametrize("name", ["peaks", "peaks on a line", "a peak and a dip", "steps", *SINGLE])
 def test_it_comes_within_a_factor_of_two_on_many_of_those_boxes(name):
     random, count = np.random.default_rng(0), 0
     for _ in range(16):
@@ -124,7 +141,7 @@ def test_it_comes_within_a_factor_of_two_on_many_of_those_boxes(name):
     assert count >= 4
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", TILED)
 @examples(10)
 @given(seed=SEEDS)
 def test_a_cover_holds_the_direction_of_each_point_of_its_box(name, seed):
@@ -199,12 +216,18 @@ def test_the_kernel_separates_just_when_the_hull_is_further_than_one(seed, rows,
             assert separator.open_case([np.arange(count)], ()) == [-1]
 
 
-def test_constant_columns_that_are_nearly_dependent_or_blurred_give_no_directions():
-    vectors, exact = np.array([np.sin(T), np.cos(T)]), np.zeros((2, len(T)))
-    line = np.array([1 + 0 * T, T])
-    assert np.abs(orthonormal(vectors, line, exact) @ line.T).max() < 1e-13
-    assert orthonormal(vectors, np.array([1 + 0 * T, 1e10 + T]), exact) is None
-    assert orthonormal(vectors, line, exact + 1e-4) is None
+def test_directions_are_orthogonal_to_the_constant_columns():
+    line = [constant(1 + 0 * T), constant(T)]
+    directions = orthonormal(np.array([np.cos(T)]), constants_of(constant(np.sin(T)), line))
+    assert directions.shape == (2, len(T))
+    assert np.abs(directions @ np.column_stack([1 + 0 * T, T])).max() < 1e-13
+
+
+def test_constant_columns_that_are_nearly_dependent_blurred_or_extreme_are_refused():
+    target, one, large = constant(np.sin(T)), constant(1 + 0 * T), formulas.exp(formulas.number(28))
+    blurred = formulas.subtract(formulas.add(constant(T), large), large)
+    for column in (constant(1e10 + T), blurred, constant(1e120 * T), constant(1e-120 * T)):
+        assert constants_of(target, [one, column]) is None
 
 
 NOISE = 0.02 * np.random.default_rng(0).standard_normal(len(T))
@@ -229,9 +252,11 @@ def test_two_peaks_take_a_fraction_of_the_projection_bounds_boxes_and_the_same_e
     assert again.stats.bounds == quick.stats.bounds < slow.stats.bounds / 5
 
 
-@pytest.mark.parametrize("setting", [("_KEPT_BYTES", 1 << 20), ("_KEPT_COVERS", 10), ("_FIRST_CREDIT", 0.0)])
+@pytest.mark.parametrize(
+    "setting", [(tiled, "_KEPT_BYTES", 1 << 20), (tiled, "_KEPT_COVERS", 10), (sieve, "_FIRST_CREDIT", 0.0)]
+)
 def test_it_may_forget_its_tiles_or_run_out_of_credit(monkeypatch, setting):
-    monkeypatch.setattr(cones_module, *setting)
+    monkeypatch.setattr(*setting)
     assert_certifies_the_optimum(regression("peaks", Y).search())
 
 
@@ -263,3 +288,13 @@ def test_other_matrices_keep_the_projection_bound(matrix, scale):
 def test_a_box_beyond_the_ranges_has_no_cover():
     assert not closes(regression("peaks", Y), Box([0.5, 1, 11, 1], [1.5, 1.2, 11.5, 1.2]), 0.01)
     assert closes(regression("peaks", Y), Box([1.0, 1, 11, 1], [1.5, 1.2, 11.5, 1.2]), 0.01)
+
+
+def test_one_column_takes_fewer_boxes_too():
+    y = 2 * SINGLE["a wave"][0](0.3, 1.2, 0.4, 0.1)[0] + NOISE
+    least = 2 * least_squares(lambda p: residuals("a wave", y, p), [0.3, 1.2, 0.4, 0.1]).cost
+    problem = regression("a wave", y)
+    quick, slow = problem.search(), problem.search(bounder=ProjectionBound())
+    assert quick.certified
+    assert quick.bound <= least == pytest.approx(quick.value, rel=1e-6)
+    assert quick.stats.bounds < slow.stats.bounds / 1.5

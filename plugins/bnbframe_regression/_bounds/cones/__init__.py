@@ -1,1 +1,1 @@
-"""The cone bound of docs/method.md, for columns that each have one or two parameters."""
+"""The cone bound of docs/method.md. It has its own kernels, which only searches that use it compile."""

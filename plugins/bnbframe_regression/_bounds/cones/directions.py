@@ -1,19 +1,20 @@
 """Shortens long vectors to their products with a few directions Q, which nearly span every column.
 
 The cone bound seeks its direction among Q u, so the choice of Q decides only how tight it is. Q must be
-orthonormal, and orthogonal to the constant columns, to within `DEFECT`. Every radius allows for that.
+orthonormal, and orthogonal to the constant columns, to within `DEFECT`.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
+from ..._kernels.cones.memory import DEFECT
 from ..._kernels.layout import LANES, Floats
 from ..._taylor.machine import aligned_zeros
 from ..._taylor.program import blocks
-from ..independence import least_singular_value, power_above
+from .constants import Constants
 
-DEFECT = 1e-6
 _LOST = 0.005  # Q may miss this share of a typical column.
 _WAITING = 128  # vectors
 _SAMPLES = (128, 384, 1024)  # The next is tried if the samples need more than a third as many directions.
@@ -35,28 +36,19 @@ def leading_directions(sample: Callable[[int], Floats]) -> Floats | None:
     return None
 
 
-def orthonormal(vectors: Floats, constants: Floats, errors: Floats) -> Floats | None:
-    """Return Qᵀ for some vectors, or None if the `constants` are too near to dependent.
-
-    Each array has a vector in each row. `errors` bound those of the constants' entries.
-    """
+def orthonormal(vectors: Floats, constants: Constants) -> Floats | None:
+    """Return Qᵀ for b and some vectors, which are in rows; None if rounding spoils it."""
     from ..._kernels.simd.rounding import UNIT
 
-    spanned = np.vstack([constants, vectors])
-    directions: Floats = np.linalg.qr(spanned.T)[0].T[len(constants) :]
-
-    rounding = spanned.size * 2 * UNIT  # of the products below, in Frobenius's norm
+    spanned = np.vstack([constants.columns, constants.target, vectors])
+    directions: Floats = np.linalg.qr(spanned.T)[0].T[len(constants.columns) :]
+    rounding = directions.size * 2 * UNIT  # of the product below, in Frobenius's norm
     defect = np.linalg.norm(directions @ directions.T - np.eye(len(directions))) + rounding
-    if not (len(directions) and defect < DEFECT):
-        return None
-    if len(constants):
-        scales = power_above(np.linalg.norm(constants, axis=1))[:, None]
-        constants, error = constants / scales, np.linalg.norm(errors / scales)
-        # The part of Q in the span of U is at most |UᵀQ| over the least singular value of U.
-        overlap = np.linalg.norm(constants @ directions.T) + rounding + 2 * error
-        if not overlap < DEFECT * (least_singular_value(constants) - error):
-            return None
-    return directions
+    overlap = (
+        np.linalg.norm(constants.columns @ directions.T)
+        + math.sqrt(len(directions)) * constants.columns.size * 2 * UNIT
+    )
+    return directions if len(directions) and defect < DEFECT and overlap < constants.tolerance else None
 
 
 class Corners:

@@ -69,7 +69,7 @@ def variables_of(column: Node) -> list[Node]:
     return sorted((node for node in in_order(column) if node.op is Op.VARIABLE), key=lambda node: node.data)
 
 
-def _tape_of(column: Node) -> Tape:
+def levelled_tape(column: Node) -> Tape:
     """Return the tape of a positive multiple of the column."""
     return simplified(levelled(simplified(record(Matrix([column], formulas.ONE, formulas.ONE))))[0])
 
@@ -86,7 +86,10 @@ class Tiling:
 
         self.own: list[int] = [variable.data for variable in variables_of(like)]
         self._sides, self._radius, count = sides, radius, len(sides.root.width)
-        self._machine, self._slopes = Machine(_tape_of(column), count, _DEGREE), Slopes(_tape_of(like), count)
+        self._machine, self._slopes = (
+            Machine(levelled_tape(column), count, _DEGREE),
+            Slopes(levelled_tape(like), count),
+        )
         self._slot = slot = self._machine.outputs[0]
         self._lower, self._upper = np.zeros((2, count))
         self._offsets = np.arange(2 ** len(self.own))

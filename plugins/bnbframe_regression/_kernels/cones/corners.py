@@ -15,9 +15,7 @@ from ..simd.dense import view
 from ..simd.lanes import fma, lane_numbers, load, spread, store, total, where
 from ..simd.packing import unpack
 from ..simd.rounding import LOOSE
-from .memory import ALLOWANCE, Model
-
-_SHORTEST, _LONGEST = 1e-100, 1e100
+from .memory import ALLOWANCE, LONGEST, SHORTEST, Model
 
 
 @kernel
@@ -48,7 +46,7 @@ def write_corners(model: Model, out: Floats) -> tuple[float, int]:
     for corner in range(len(corners)):
         longest = max(longest, math.sqrt(dot(corners[corner], corners[corner])))
     radius = math.sqrt(total(squares)) * (1 + ALLOWANCE) + ALLOWANCE * longest
-    if not (longest > _SHORTEST and radius < _LONGEST):
+    if not (longest > SHORTEST and radius < LONGEST):
         return inf, side
     for corner in range(len(corners)):
         set_multiple(corners[corner], 1 / radius, corners[corner])

@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
-from ..layout import Floats
+from ..layout import Floats, Integers
 
 ALLOWANCE = 2.0**-12
 """This share of a vector's length is added to its radius. It covers every rounding of the cone bound."""
+DEFECT = 1e-6
+"""A unit direction may be this far from one that is orthogonal to the constant columns."""
+SHORTEST, LONGEST = 1e-100, 1e100
+"""Between these lengths, the products of two vectors neither overflow nor lose what matters to underflow."""
 
 
 class Model(NamedTuple):
@@ -35,3 +39,50 @@ class Active(NamedTuple):
     solution: Floats
     direction: Floats
     """The sum of the vectors times their weights."""
+
+
+class Column(NamedTuple):
+    """Where the Taylor model of the only varying column a lies, and the rest of the matrix."""
+
+    memory: Floats
+    start: int
+    stride: int
+    rows: int
+    sides: int
+    """The number of its linear terms, which come first."""
+    is_square: Integers
+    targets: Floats
+    """-b if the coefficient of a may be positive, and b if it may be negative."""
+    constants: Floats
+    """U."""
+    basis: Floats
+    """Orthonormal vectors that nearly span U."""
+
+
+class Enclosure(NamedTuple):
+    """That model, as plain vectors."""
+
+    terms: Floats
+    center: Floats
+    remainder: Floats
+    slack: Floats
+    """A guess at how far each row strays from its linear part."""
+    low: Floats
+    high: Floats
+
+
+class Fit(NamedTuple):
+    """The Gauss-Newton steps towards the point of a's cone that is nearest to a target."""
+
+    unknowns: Floats
+    """The coefficient x, then x δ, and then the coefficients of the basis."""
+    step: Floats
+    normal: Floats
+    """The normal equations of the step, with their right side last."""
+    slopes: Floats
+    residual: Floats
+    """It becomes the direction w."""
+    by_model: Floats
+    """1 for each row that the Taylor model encloses, and 0 if its interval does."""
+    shift: Floats
+    change: Floats

@@ -1,0 +1,59 @@
+"""What the two forms of the cone bound share: they sift boxes for as long as that pays."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from bnbframe import Bound, Box
+
+from ..._kernels.layout import Floats
+
+# Angles by which half of a side turns a column. The projection bound seldom closes a box with more than the
+# first, and the centres of the boxes with more than the second are enough to find the best basin early.
+_WIDE, _TRIED = 0.1, 0.2
+# Credit keeps the cost low where the bound does not pay, as for peaks that are narrower than the samples'
+# spacing. Its unit is the work of making one tile.
+_FIRST_CREDIT, _ATTEMPT = 20_000.0, 2.0
+_SKIPPED, _CLOSED, _CLOSED_WIDE = 0.2, 10.0, 50.0  # what a box earns
+
+
+class Verdict(NamedTuple):
+    closes: bool
+    """Whether the minimum on the box is proved to be at least the cutoff."""
+    turn: float = 0.0
+    """The largest angle by which half of a side turns a column, or 0 if that is not known."""
+    side: int | None = None
+    """That side."""
+
+
+class ConeSieve(ABC):
+    def __init__(self) -> None:
+        self._credit = _FIRST_CREDIT
+
+    def sift(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats] | None]:
+        """Return the bounds of the boxes that close or are wide, and None for the others.
+
+        The boxes are given by their corners. The cutoff must be positive and finite.
+        """
+        self._aim_at(cutoff)
+        return [self._bound(low, high, cutoff) for low, high in zip(lower, upper, strict=True)]
+
+    def _bound(self, lower: Floats, upper: Floats, cutoff: float) -> Bound[Box, Floats] | None:
+        if self._credit < 0:
+            self._credit += _SKIPPED
+            return None
+        closes, turn, side = self._attempt(lower, upper)
+        self._credit -= _ATTEMPT
+        if closes:
+            self._credit += _CLOSED_WIDE if turn > _WIDE else _CLOSED
+            return Bound(cutoff, [])
+        if turn > _WIDE:
+            return Bound(0.0, [lower / 2 + upper / 2] if turn > _TRIED else [], side)
+        return None
+
+    @abstractmethod
+    def _aim_at(self, cutoff: float) -> None:
+        """Get ready for a batch."""
+
+    @abstractmethod
+    def _attempt(self, lower: Floats, upper: Floats) -> Verdict:
+        """Try to close one box."""
