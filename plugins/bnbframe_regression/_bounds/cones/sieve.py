@@ -7,9 +7,7 @@ from bnbframe import Bound, Box
 
 from ..._kernels.layout import Floats
 
-# Angles by which half of a side turns a column. The projection bound seldom closes a box with more than the
-# first, and the centres of the boxes with more than the second are enough to find the best basin early.
-_WIDE, _TRIED = 0.1, 0.2
+_TRIED = 0.2  # The centres of the boxes with a larger turn are enough to find the best basin early.
 # Credit keeps the cost low where the bound does not pay, as for peaks that are narrower than the samples'
 # spacing. Its unit is the work of making one tile.
 _FIRST_CREDIT, _ATTEMPT = 20_000.0, 2.0
@@ -26,8 +24,10 @@ class Verdict(NamedTuple):
 
 
 class ConeSieve(ABC):
-    def __init__(self) -> None:
-        self._credit = _FIRST_CREDIT
+    """A box with a turn above `wide` is split without the projection bound, which would seldom close it."""
+
+    def __init__(self, wide: float) -> None:
+        self._wide, self._credit = wide, _FIRST_CREDIT
 
     def sift(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats] | None]:
         """Return the bounds of the boxes that close or are wide, and None for the others.
@@ -44,9 +44,9 @@ class ConeSieve(ABC):
         closes, turn, side = self._attempt(lower, upper)
         self._credit -= _ATTEMPT
         if closes:
-            self._credit += _CLOSED_WIDE if turn > _WIDE else _CLOSED
+            self._credit += _CLOSED_WIDE if turn > self._wide else _CLOSED
             return Bound(cutoff, [])
-        if turn > _WIDE:
+        if turn > self._wide:
             return Bound(0.0, [lower / 2 + upper / 2] if turn > _TRIED else [], side)
         return None
 

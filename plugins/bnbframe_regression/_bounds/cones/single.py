@@ -14,7 +14,7 @@ from .constants import Constants
 from .sieve import ConeSieve, Verdict
 from .tiling import levelled_tape
 
-_DEGREE = 2
+_DEGREE, _WIDE = 2, 0.05
 
 
 class SingleCone(ConeSieve):
@@ -22,9 +22,9 @@ class SingleCone(ConeSieve):
 
     def __init__(self, column: Node, signs: Signs, constants: Constants, sides: int) -> None:
         from ..._kernels.binding import bind
-        from ..._kernels.cones.single import closes
+        from ..._kernels.cones.single import judge
 
-        super().__init__()
+        super().__init__(_WIDE)
         self._machine, self._error = Machine(levelled_tape(column), sides, _DEGREE), constants.error
         slot = self._machine.outputs[0]
         powers, length = np.array(slot.terms), blocks(slot.length) * LANES
@@ -42,6 +42,7 @@ class SingleCone(ConeSieve):
             stride=slot.stride,
             rows=slot.length,
             sides=linear,
+            powers=powers,
             is_square=1 - (powers % 2).max(axis=1),
             targets=padded(np.outer(signs, -constants.target)),
             constants=padded(constants.columns),
@@ -58,8 +59,9 @@ class SingleCone(ConeSieve):
             by_model=by_model,
             shift=shift,
             change=change,
+            blame=np.zeros(sides),
         )
-        self._closes = bind(closes, (problem, enclosure, fit), constants.tolerance, later=[0.0])
+        self._judge = bind(judge, (problem, enclosure, fit), constants.tolerance, later=[0.0])
         self._radius = math.inf
 
     def _aim_at(self, cutoff: float) -> None:
@@ -67,4 +69,4 @@ class SingleCone(ConeSieve):
 
     def _attempt(self, lower: Floats, upper: Floats) -> Verdict:
         self._machine.run(lower, upper)
-        return Verdict(self._closes(self._radius))
+        return Verdict(*self._judge(self._radius))

@@ -10,6 +10,7 @@ from .sieve import ConeSieve, Verdict
 from .tiling import Cover, Ranges, Tiling
 from .twins import Twins
 
+_WIDE = 0.1
 _NEAR = 1.0  # Twins with a larger gap are far enough apart to be bounded without their slopes.
 _NARROW = 0.02  # If no side turns a column by more, the tiles are too coarse for the box.
 _KEPT_BYTES, _KEPT_COVERS = 128 << 20, 20_000
@@ -21,7 +22,7 @@ class TiledCones(ConeSieve):
     def __init__(
         self, tilings: Sequence[Tiling], twins: Sequence[Twins], corners: Corners, separator: Separator
     ) -> None:
-        super().__init__()
+        super().__init__(_WIDE)
         self._tilings, self._twins, self._corners, self._separator = tilings, twins, corners, separator
         self._covers: dict[tuple[Tiling, Ranges], Cover | None] = {}
 

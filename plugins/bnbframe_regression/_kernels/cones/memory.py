@@ -50,6 +50,8 @@ class Column(NamedTuple):
     rows: int
     sides: int
     """The number of its linear terms, which come first."""
+    powers: Integers
+    """Each term's power of each side."""
     is_square: Integers
     targets: Floats
     """-b if the coefficient of a may be positive, and b if it may be negative."""
@@ -86,3 +88,5 @@ class Fit(NamedTuple):
     """1 for each row that the Taylor model encloses, and 0 if its interval does."""
     shift: Floats
     change: Floats
+    blame: Floats
+    """For each side, how much it widens the enclosure."""

@@ -13,17 +13,52 @@ from ..simd.lanes import fma, lane_numbers, load, maximum, minimum, spread, stor
 from ..simd.packing import unpack
 from .memory import ALLOWANCE, DEFECT, LONGEST, SHORTEST, Column, Enclosure, Fit
 
-_STEPS, _SWEEPS = 5, 6
-_HIGHER_SHARE = 0.4  # of the terms beyond the linear ones, which partly cancel in a sum over the rows
+_STEPS, _SWEEPS = 6, 8
+_HIGHER_SHARE = 0.25  # of the terms beyond the linear ones, which partly cancel in a sum over the rows
+_TELLING = 0.3  # the largest remainder, as a share of the column, at which the terms tell which side to split
 
 
 @kernel
-def closes(arrays: tuple[Column, Enclosure, Fit], tolerance: float, radius: float) -> bool:
-    """Return whether |b + x a + U c| >= `radius` on the box in memory, for all x and c."""
+def judge(arrays: tuple[Column, Enclosure, Fit], tolerance: float, radius: float) -> tuple[bool, float, int]:
+    """Return whether |b + x a + U c| >= `radius` on the box in memory, for all x and c.
+
+    If not, it also returns the largest angle by which half of a side turns a, or 0, and the side to split.
+    """
     column, enclosure, fit = unpack(arrays)
     longest = _read(column, enclosure)
     if not SHORTEST < longest < LONGEST:
-        return False
+        return False, 0.0, 0
+    if _closes(column, enclosure, fit, tolerance, radius, longest):
+        return True, 0.0, 0
+    turn, side = _widest(column, enclosure, fit.blame)
+    return False, turn, side
+
+
+@inline
+def _widest(column: Column, enclosure: Enclosure, blame: Floats) -> tuple[float, int]:
+    """Blame each side for the terms in which it occurs. With large remainders, those say too little."""
+    squares, sides, turn, worst = dot(enclosure.center, enclosure.center), len(column.powers[0]), 0.0, 0
+    if not dot(enclosure.remainder, enclosure.remainder) < _TELLING * _TELLING * squares:
+        return 0.0, 0
+    for side in range(sides):
+        blame[side] = 0.0
+    for term in range(len(enclosure.terms)):
+        size = dot(enclosure.terms[term], enclosure.terms[term]) / squares
+        if term < column.sides:  # The part of a slope that lies along the column only changes its scale.
+            along = dot(enclosure.terms[term], enclosure.center) / squares
+            size = max(size - along * along, 0.0)
+            turn = max(turn, size)
+        for side in range(sides):
+            blame[side] += math.sqrt(size) * column.powers[term, side]
+    for side in range(sides):
+        worst = side if blame[side] > blame[worst] else worst
+    return math.sqrt(turn), worst
+
+
+@inline
+def _closes(
+    column: Column, enclosure: Enclosure, fit: Fit, tolerance: float, radius: float, longest: float
+) -> bool:
     set_multiple(fit.shift, 1.0, enclosure.center)
     remove_span(fit.shift, column.basis, len(column.basis))
     along, length = dot(column.targets[0], fit.shift), math.sqrt(dot(fit.shift, fit.shift))
