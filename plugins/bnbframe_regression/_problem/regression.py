@@ -173,7 +173,7 @@ class Regression(Problem[Box, Floats]):
         if options.get("max_nodes") is None and options.get("time_limit") is None:
             options["max_nodes"] = MAX_NODES
         if uses_default_parts(options) and self._cones():
-            options["bounder"] = ConesFirst()
+            options["bounder"] = ConesFirst(self._rows)
         try:
             return solve(self, **options)
         finally:

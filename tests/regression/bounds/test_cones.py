@@ -129,7 +129,7 @@ def test_the_bound_is_never_above_a_value_in_the_box(name, seed):
     problem, value = regression(name, y), attained(name, y, box, random) * (1 + 1e-9)
     assert not closes(problem, box, value)
     for cutoff in (value / 2, value, 2 * value):
-        assert ConesFirst().bound_batch(problem, [box], cutoff)[0].value <= value
+        assert ConesFirst(len(T)).bound_batch(problem, [box], cutoff)[0].value <= value
 
 
 @pytest.mark.parametrize("name", ["peaks", "peaks on a line", "a peak and a dip", "steps", *SINGLE])
@@ -281,7 +281,7 @@ def test_other_matrices_keep_the_projection_bound(matrix, scale):
     box = Box([3, 1, 7, 1], [3.1, 1.1, 7.1, 1.1])
     assert problem._cones() is None
     for cutoff in (1.0, math.inf):
-        bounds = [each.bound_batch(problem, [box], cutoff)[0] for each in (ConesFirst(), ProjectionBound())]
+        bounds = [each.bound_batch(problem, [box], cutoff)[0] for each in (ConesFirst(len(T)), ProjectionBound())]
         assert bounds[0].value == bounds[1].value
 
 

@@ -11,10 +11,19 @@ from ..._kernels.layout import Floats
 from ..problem import checked, cones_of, forms_of
 from ..projection import ProjectionBound, default_degree
 
+_BATCH, _SHORT = 128, 1000
+
 
 @attrs.frozen
 class ConesFirst(LowerBounder[Box, Floats]):
     """The cone bound, and then the projection bound on the boxes that it leaves."""
+
+    rows: int
+    """Of the matrix. Short ones are bounded in larger batches."""
+
+    @property
+    def batch_size(self) -> int:
+        return _BATCH if self.rows <= _SHORT else super().batch_size
 
     def bound(self, problem: Problem[Box, Floats], region: Box) -> Bound[Box, Floats]:
         return self.bound_batch(problem, [region], math.inf)[0]
