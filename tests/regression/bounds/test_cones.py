@@ -281,7 +281,9 @@ def test_other_matrices_keep_the_projection_bound(matrix, scale):
     box = Box([3, 1, 7, 1], [3.1, 1.1, 7.1, 1.1])
     assert problem._cones() is None
     for cutoff in (1.0, math.inf):
-        bounds = [each.bound_batch(problem, [box], cutoff)[0] for each in (ConesFirst(len(T)), ProjectionBound())]
+        bounds = [
+            each.bound_batch(problem, [box], cutoff)[0] for each in (ConesFirst(len(T)), ProjectionBound())
+        ]
         assert bounds[0].value == bounds[1].value
 
 
