@@ -54,6 +54,6 @@ def evaluate(formula, xp, point, data):
         return xp.lag(data[0], full[0][0], np.linspace(length, 0, length))
     if name in ("power", "float_power"):  # `raised` is for constant exponents
         arguments[1] = arguments[1] + 0 * point[0]
-    if name in (*UNARY, *BINARY):  # NumPy treats truth values otherwise, or in half precision
+    if name in (*UNARY, *BINARY, "raised"):  # NumPy treats truth values otherwise, or in half precision
         arguments[0] = arguments[0] * 1.0
     return getattr(xp, name)(*arguments)

@@ -64,3 +64,16 @@ def test_twins_that_meet_but_for_a_jump_in_one_row(shape, edge):
     case = Case("jump", columns, [(-1, 1), (0.5, 2)] * 2, [0.02, 1, -0.02, 1])
     assert case.problem._cones() is not None
     assert_stays_open(case, Box([edge, 0.9, -0.1, 0.9], [0.1, 1.1, -edge, 1.1]), case.guess)
+
+
+@pytest.mark.parametrize("power", [2, 3, 5])
+def test_a_term_of_any_degree_counts(power):
+    """From the third on, a power lies wholly in the remainder of a model at 0."""
+    waves = np.cos(np.outer(np.arange(1, 6), np.arange(ROWS)))
+
+    def column(a, b, c, d):
+        return 3 * waves[0] + (a + b + c) * waves[1] + d**power * waves[2]
+
+    y = column(0, 0, 0, 1) + 0.3 * waves[3]
+    case = Case("power", lambda xp, *p: [y, column(*p)], [(-1, 1)] * 4, [0, 0, 0, 1])
+    assert_stays_open(case, case.problem.root(), case.guess)
