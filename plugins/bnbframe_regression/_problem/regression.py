@@ -167,7 +167,7 @@ class Regression(Problem[Box, Floats]):
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`.
 
-        On many problems with four parameters or more, the quicker cone bound goes before the default one,
+        On many problems with three parameters or more, the quicker cone bound goes before the default one,
         unless a `bounder`, a `brancher` or a `certificate` is given.
         """
         if options.get("max_nodes") is None and options.get("time_limit") is None:

@@ -20,7 +20,7 @@ from .tiling import Tiling, variables_of
 from .twins import twins_among
 
 _RADIUS = 0.015  # of a tile, as a share of the column's length
-_FEWEST_SIDES = 4  # With fewer, the projection bound is done before this one would pay.
+_FEWEST_SIDES, _FEWEST_TILED = 3, 4  # With fewer, the projection bound is done before this one would pay.
 _MOST_OWN_SIDES, _MOST_COLUMNS, _MOST_ROWS = 2, 6, 10_000
 
 
@@ -33,8 +33,8 @@ def cones_for(tape: Tape, limits: Floats, sides: Sides) -> ConeSieve | None:
     is_unscaled = scale.op is Op.CONSTANT and bool((scale.data == 1).all())
     columns = [column for column in every if column in varying]
     is_tiled = all(len(variables_of(column)) <= _MOST_OWN_SIDES for column in columns)
-    is_small = len(columns) <= (_MOST_COLUMNS if is_tiled else 1) and target.length <= _MOST_ROWS
-    if not (columns and is_unscaled and is_small) or target in varying:
+    suits = count >= _FEWEST_TILED and 0 < len(columns) <= _MOST_COLUMNS if is_tiled else len(columns) == 1
+    if not (suits and is_unscaled) or target in varying or target.length > _MOST_ROWS:
         return None
     if (constants := constants_of(target, [column for column in every if column not in varying])) is None:
         return None
