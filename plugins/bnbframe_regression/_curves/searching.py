@@ -16,9 +16,10 @@ import numpy as np
 
 from bnbframe import Result, SearchOptions, Status, WarmStart
 
+from .._bounds.projection import ProjectionBound
 from .._kernels.layout import Floats
 from .._problem.limits import with_default_limits
-from .._problem.regression import Regression, stopping_early
+from .._problem.regression import Regression, stopping_early, uses_default_parts
 from .._problem.starts import local_fits
 from .advice import find_advice, with_advice
 from .models.base import CurveModel
@@ -89,6 +90,10 @@ def _trial_options(samples: int, options: SearchOptions) -> SearchOptions:
     allowed = trial.get("max_nodes")
     if allowed is None or (isinstance(allowed, Real) and allowed > nodes):
         trial["max_nodes"] = nodes
+    # The cone bound would end some trials otherwise than in the run that saved a checkpoint, and it would
+    # promise too much to a main search that goes without it.
+    if options.get("checkpoint") or not uses_default_parts(options):
+        trial["bounder"] = ProjectionBound()
     return trial | {"progress": False}
 
 

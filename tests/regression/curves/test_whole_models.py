@@ -216,6 +216,18 @@ def test_a_search_with_limits_resumes_from_its_checkpoint(tmp_path):
     assert fit.box == stopped.box
 
 
+def test_the_cone_bound_does_not_change_the_box_of_a_checkpoint(tmp_path):
+    """Only the cone bound certifies this quickly without limits. Stored checkpoints of it have limits."""
+
+    def peaks(x, h1, c1, w1, h2, c2, w2):
+        return h1 * exp(-(((x - c1) / w1) ** 2)) + h2 * exp(-(((x - c2) / w2) ** 2))
+
+    x, ranges = np.linspace(0, 10, 60), {"c1": (0, 6), "c2": (4, 10), "w1": (0.3, 3), "w2": (0.3, 3)}
+    y = peaks(x, 3, 3, 1, 1.5, 7, 1.2) + 0.02 * np.random.default_rng(1).standard_normal(60)
+    assert fit_curve(peaks, x, y, ranges).box["h1"] == (-inf, inf)
+    assert fit_curve(peaks, x, y, ranges, checkpoint=tmp_path / "search.json").box["h1"][1] < inf
+
+
 def test_observers_see_the_search_that_is_reported():
     trace = Trace()
     fit = fit_curve(decay, T, Y, {"tau": (1, 50)}, observers=[trace])
