@@ -20,7 +20,7 @@ import numpy as np
 
 from bnbframe import BnbWarning, parallel_map
 from bnbframe_anesthesia import fit_patient, simulate_case
-from bnbframe_regression import Regression
+from bnbframe_regression import ProjectionBound, Regression
 
 WORKERS = 2
 PATIENTS = 40
@@ -37,7 +37,10 @@ def ringing(decay, pitch):
 
 
 def one_search(executor, **search):
-    """Two damped oscillations and a steady one, in noise: five nonlinear parameters."""
+    """Two damped oscillations and a steady one, in noise: five nonlinear parameters.
+
+    It goes without the cone bound, with which it would be too short to share out.
+    """
 
     def columns(a, low, b, middle, high):
         return [*ringing(a, low), *ringing(b, middle), *ringing(0, high)]
@@ -46,7 +49,7 @@ def one_search(executor, **search):
     y = np.dot([1, 0, 0, 0.5, 0.3, 0], columns(0.3, 2, 0.1, 5, 10)) + noise
     bounds = {"a": (0, 1), "low": (1, 3.5), "b": (0, 1), "middle": (4, 7), "high": (9, 11)}
     problem = Regression(lambda **parameters: [y, *columns(**parameters)], bounds)
-    return [problem.search(executor=executor, progress=False, **search)]
+    return [problem.search(bounder=ProjectionBound(), executor=executor, progress=False, **search)]
 
 
 def fit_case(seed):

@@ -172,12 +172,14 @@ class Regression(Problem[Box, Floats]):
         """
         if options.get("max_nodes") is None and options.get("time_limit") is None:
             options["max_nodes"] = MAX_NODES
-        if uses_default_parts(options) and self._cones():
-            options["bounder"] = ConesFirst(self._rows)
+        if not (uses_default_parts(options) and self._cones()):
+            return solve(self, **options)
+        options["bounder"] = ConesFirst(self._rows)
         try:
             return solve(self, **options)
-        finally:
-            self._workspaces.cones.clear()  # So each search of a problem goes the same way.
+        finally:  # Without the tiles and bounds that this one leaves, each search goes the same way.
+            self._workspaces.cones.clear()
+            self._workspaces.boxes.clear()
 
     def parameters(self, point: ArrayLike) -> dict[str, float]:
         """Every parameter by name, the fixed ones too."""
