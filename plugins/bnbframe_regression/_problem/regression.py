@@ -56,9 +56,7 @@ class _Workspaces(threading.local):
         self._problem = problem
         self.point: PointWorkspace | None = None
         self.boxes: dict[int, Forms] = {}
-        self.cones: list[
-            ConeSieve | None
-        ] = []  # It has one entry once it is known whether they suit the matrix.
+        self.cones: list[ConeSieve | None] = []  # It is empty until they are first asked for.
 
     def __reduce__(self) -> tuple[object, ...]:
         return _workspaces_of_copies, (self._problem,)

@@ -14,7 +14,8 @@ from .constants import Constants
 from .sieve import ConeSieve, Verdict
 from .tiling import levelled_tape
 
-_DEGREE, _WIDE = 2, 0.05
+_DEGREE = 2
+_WIDE = 0.05  # See `ConeSieve`.
 
 
 class SingleCone(ConeSieve):

@@ -10,7 +10,7 @@ from .sieve import ConeSieve, Verdict
 from .tiling import Cover, Ranges, Tiling
 from .twins import Twins
 
-_WIDE = 0.1
+_WIDE = 0.1  # See `ConeSieve`.
 _NEAR = 1.0  # Twins with a larger gap are far enough apart to be bounded without their slopes.
 _NARROW = 0.02  # If no side turns a column by more, the tiles are too coarse for the box.
 _KEPT_BYTES, _KEPT_COVERS = 128 << 20, 20_000

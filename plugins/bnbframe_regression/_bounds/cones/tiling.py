@@ -58,7 +58,7 @@ class _Tile:
     splits: float
     """It is split for a box that is narrower than this."""
     first: int
-    """The number of its first corner, if it serves any box."""
+    """The number of its first corner, or -1 if it serves no box."""
     moments: tuple[float, ...]
     """Its area, and that times its turn per unit of each side."""
     below: "_Tile | None" = None
@@ -86,10 +86,8 @@ class Tiling:
 
         self.own: list[int] = [variable.data for variable in variables_of(like)]
         self._sides, self._radius, count = sides, radius, len(sides.root.width)
-        self._machine, self._slopes = (
-            Machine(levelled_tape(column), count, _DEGREE),
-            Slopes(levelled_tape(like), count),
-        )
+        self._machine = Machine(levelled_tape(column), count, _DEGREE)
+        self._slopes = Slopes(levelled_tape(like), count)
         self._slot = slot = self._machine.outputs[0]
         self._lower, self._upper = np.zeros((2, count))
         self._offsets = np.arange(2 ** len(self.own))
@@ -97,7 +95,8 @@ class Tiling:
         tables = _tables(np.array(slot.terms, int).reshape(-1, count)[:, self.own])
         model = Model(self._machine.memory, slot.start, slot.stride, slot.length, *tables)
         self._write = bind(write_corners, model, later=[self._vectors])
-        self._ranges, self.count = root, 0
+        self._ranges = root
+        self.count = 0  # of the tiles that were made
         self._root: _Tile | None = None
 
     def clear(self) -> None:
@@ -123,7 +122,7 @@ class Tiling:
         while pending:
             tile = pending.pop()
             width = widths[tile.axis]
-            if width >= tile.serves:
+            if width >= tile.serves and tile.first >= 0:
                 tiles.append(tile)
                 continue
             if not width < tile.splits or len(tiles) > _MOST_TILES:
