@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from bnbframe import BestPoint, Box, Fate, InputError, Node, Polished, Problem, Result, SearchOptions, solve
 
-from .._bounds.cones.bounder import ConesFirst
 from .._bounds.cones.building import cones_for
 from .._bounds.cones.sieve import ConeSieve
+from .._bounds.cones_first import ConesFirst
 from .._bounds.extremes import point_workspace
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels

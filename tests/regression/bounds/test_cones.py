@@ -15,11 +15,11 @@ from scipy.special import expit
 from bnbframe import Box
 from bnbframe_regression import ProjectionBound, Regression
 from bnbframe_regression._bounds.cones import sieve, tiled
-from bnbframe_regression._bounds.cones.bounder import ConesFirst
 from bnbframe_regression._bounds.cones.cases import Meeting, cases_of, signs_within
 from bnbframe_regression._bounds.cones.constants import constants_of
 from bnbframe_regression._bounds.cones.directions import Corners, orthonormal
 from bnbframe_regression._bounds.cones.separator import Separator
+from bnbframe_regression._bounds.cones_first import ConesFirst
 from bnbframe_regression._graph import formulas
 from bnbframe_regression._graph.nodes import constant
 from regression.effort import examples

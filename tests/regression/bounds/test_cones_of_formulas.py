@@ -6,7 +6,7 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from bnbframe import Box, InputError
-from bnbframe_regression._bounds.cones.bounder import ConesFirst
+from bnbframe_regression._bounds.cones_first import ConesFirst
 from regression.effort import examples
 from regression.formulas import evaluate, formulas
 from regression.precise import TRACED, OutOfReach

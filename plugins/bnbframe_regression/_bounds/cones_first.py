@@ -7,9 +7,9 @@ import attrs
 
 from bnbframe import Bound, Box, LowerBounder, Problem
 
-from ..._kernels.layout import Floats
-from ..problem import checked, cones_of, forms_of
-from ..projection import ProjectionBound, default_degree
+from .._kernels.layout import Floats
+from .problem import checked, cones_of, forms_of
+from .projection import ProjectionBound, default_degree
 
 _BATCH, _SHORT = 128, 1000
 
