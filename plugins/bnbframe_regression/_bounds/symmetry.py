@@ -10,7 +10,7 @@ import numpy as np
 
 from bnbframe import Bound, Box
 
-from .._graph.nodes import Node, in_order
+from .._graph.nodes import Node, variables_of
 from .._kernels.layout import Floats, Integers, Op
 from .._rewrites.differences.pairs import Pair
 from .._rewrites.matrix import Matrix
@@ -24,7 +24,7 @@ _MOST_KEPT = 100_000
 def exchangeable_sides(matrix: Matrix[Node], pairs: Sequence[Pair], limits: Floats, sides: Sides) -> Integers:
     """Return a row of sides for each of some columns that can be exchanged, and whose ranges are the same."""
     outputs = matrix.outputs
-    used = [{node.data for node in in_order(output) if node.op is Op.VARIABLE} for output in outputs]
+    used = [{node.data for node in variables_of(output)} for output in outputs]
     ends = np.column_stack([sides.root.lower, sides.root.upper])
     rows: dict[int, list[int]] = {}
     for column, other, moves in pairs:

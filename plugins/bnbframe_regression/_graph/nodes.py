@@ -40,6 +40,11 @@ def in_order(*outputs: Node) -> list[Node]:
     return list(done)
 
 
+def variables_of(output: Node) -> list[Node]:
+    """Return the variables that `output` depends on, in the order of their sides."""
+    return sorted((node for node in in_order(output) if node.op is Op.VARIABLE), key=lambda node: node.data)
+
+
 def is_data(node: Node) -> bool:
     """Whether `node` depends on no variable, and on nothing that is being differentiated by."""
     return not any(each.op is Op.VARIABLE or each in DIFFERENTIATED for each in in_order(node))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._graph.nodes import Node, Tape
+from ..._graph.nodes import Node, Tape, variables_of
 from ..._kernels.layout import Floats, Op
 from ..._rewrites.matrix import graph_of
 from ..sides import Sides
@@ -16,7 +16,7 @@ from .separator import Separator
 from .sieve import ConeSieve
 from .single import SingleCone
 from .tiled import TiledCones
-from .tiling import Tiling, variables_of
+from .tiling import Tiling
 from .twins import twins_among
 
 _RADIUS = 0.015  # of a tile, as a share of the column's length

@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 
 from ..._graph import formulas
-from ..._graph.nodes import Node, Tape, in_order
+from ..._graph.nodes import Node, Tape, variables_of
 from ..._kernels.cones.memory import Model
-from ..._kernels.layout import CENTER, LANES, Floats, Integers, Op
+from ..._kernels.layout import CENTER, LANES, Floats, Integers
 from ..._rewrites.exponentials import simplified
 from ..._rewrites.levelling import levelled
 from ..._rewrites.matrix import Matrix, record
@@ -63,10 +63,6 @@ class _Tile:
     """Its area, and that times its turn per unit of each side."""
     below: "_Tile | None" = None
     above: "_Tile | None" = None
-
-
-def variables_of(column: Node) -> list[Node]:
-    return sorted((node for node in in_order(column) if node.op is Op.VARIABLE), key=lambda node: node.data)
 
 
 def levelled_tape(column: Node) -> Tape:

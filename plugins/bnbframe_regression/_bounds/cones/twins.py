@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from ..._graph import formulas
 from ..._graph.derivative import differentiate
-from ..._graph.nodes import Node, in_order
+from ..._graph.nodes import Node, in_order, variables_of
 from ..._kernels.layout import Op
 from ..._rewrites.differences.columns import is_smooth
 from ..._rewrites.differences.pairs import pairs_among
 from ..sides import Sides
 from .cases import Meeting, signs_within
-from .tiling import Ranges, Tiling, variables_of
+from .tiling import Ranges, Tiling
 
 _SLOPE_RADIUS = 0.02  # of a tile, as a share of the slope's length
 

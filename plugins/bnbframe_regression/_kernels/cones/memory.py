@@ -28,7 +28,7 @@ class Model(NamedTuple):
 
 
 class Active(NamedTuple):
-    """The few corners of which the nearest point is made so far. The first is the target."""
+    """The few vectors, corners or the target, of which the nearest point is made so far."""
 
     vectors: Floats
     weights: Floats

@@ -67,9 +67,9 @@ def _closes(
     for turn in range(len(column.targets)):
         target = column.targets[(first + turn) % len(column.targets)]
         _start(column, enclosure, fit, target, max(best * (1 - turn), 0.01 * radius) / length)
-        for step in range(_STEPS + 1):
+        for _ in range(_STEPS):
             _linearize(column, enclosure, fit, target)
-            if step == _STEPS or not dot(fit.residual, fit.residual) > radius * radius:
+            if not dot(fit.residual, fit.residual) > radius * radius:
                 return False
             _step(fit, column.sides)
             _shift(column, enclosure, fit, longest)
@@ -77,6 +77,8 @@ def _closes(
                 column, enclosure, fit, target, radius, longest
             ):
                 break
+        else:
+            return False
     return True
 
 

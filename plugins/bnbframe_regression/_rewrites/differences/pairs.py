@@ -9,7 +9,7 @@ import numpy as np
 from bnbframe import Box
 
 from ..._graph import formulas
-from ..._graph.nodes import Node, Tape, in_order
+from ..._graph.nodes import Node, Tape, in_order, variables_of
 from ..._kernels.layout import Op
 
 _CLOSE = 0.01  # of a parameter's range
@@ -94,7 +94,7 @@ def is_among(column: Node, moves: Mapping[Node, Node], constants: Sequence[Node]
     """Return whether the `moves` make `column` exactly 0 or one of `constants`, wherever it is finite."""
     if (moved := _simplified(column, moves)) is formulas.ZERO:
         return True
-    if not constants or any(node.op is Op.VARIABLE for node in in_order(moved)):
+    if not constants or variables_of(moved):
         return False
     place, *others = Tape.record([moved, *(_simplified(constant, {}) for constant in constants)]).outputs
     return place in others
