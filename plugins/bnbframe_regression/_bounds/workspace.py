@@ -51,6 +51,9 @@ class _Workspace:
     """
 
     def __init__(self, tape: Tape, limits: Floats, sides: int, degree: int, at_point: bool) -> None:
+        from .._kernels.binding import bind
+        from .._kernels.simd.packing import pack
+
         self.machine = Machine(tape, sides, degree, at_point)
         self._slots = parts(self.machine.outputs)
         columns, target, scale = self._slots
@@ -83,25 +86,24 @@ class _Workspace:
             np.zeros(count),
             aligned_zeros(length * can_freeze),
         )
-        self._common = self._models, self._tall, self._whitening, self._limits
-        self._hold: Callable[[object, float, bool], tuple[int, bool]] = lambda *_: (count - 1, False)
+        self._common = pack((self._models, self._tall, self._whitening, self._limits))
+        self._hold: Callable[[float, bool], tuple[int, bool]] = lambda *_: (count - 1, False)
         if is_limited:
             from .._kernels.least_squares.holding import hold
-            from .._kernels.least_squares.records import entry_point
 
-            self._hold = entry_point(hold, self._common, 0.0, True)
+            self._hold = bind(hold, self._common, later=[0.0, True])
 
 
 class PointWorkspace(_Workspace):
     """Solves the linear problem at a point. The properties describe the latest, if its value is finite."""
 
     def __init__(self, tape: Tape, limits: Floats, units: Floats) -> None:
+        from .._kernels.binding import bind
         from .._kernels.least_squares.point import fit_at_point
-        from .._kernels.least_squares.records import entry_point
         from .._kernels.taylor.arrays import INFINITESIMAL
 
         super().__init__(tape, limits, len(units), 1, at_point=True)
-        self._fit = entry_point(fit_at_point, self._common, 0)
+        self._fit = bind(fit_at_point, self._common, later=[0])
         self._units, self._steps = units, units * INFINITESIMAL
         self._latest = b"none"
         self._divisors = np.ones(len(limits) + 1)  # The tape has the columns of [X b] divided by these.
@@ -115,7 +117,7 @@ class PointWorkspace(_Workspace):
 
     def _evaluate(self, point: Floats) -> None:
         self.machine.run(point, self._units)
-        self.value, self.error = self._fit(self._common, self._hold(self._common, math.inf, False)[0])
+        self.value, self.error = self._fit(self._hold(math.inf, False)[0])
 
     @property
     def coefficients(self) -> Floats:
@@ -175,8 +177,8 @@ class BoxWorkspace(_Workspace):
     """Bounds the objective on boxes."""
 
     def __init__(self, tape: Tape, limits: Floats, sides: int, degree: int) -> None:
+        from .._kernels.binding import bind
         from .._kernels.least_squares.projection import project
-        from .._kernels.least_squares.records import entry_point
 
         super().__init__(tape, limits, sides, degree, at_point=False)
         count, terms = len(self._models.columns), len(self._monomials.powers)
@@ -186,27 +188,19 @@ class BoxWorkspace(_Workspace):
             projected, model, model_errors, followed, followed_errors, aligned_zeros(model.shape[1])
         )
         separation = Separation(distance, system, np.zeros(count), np.zeros((count, 2)), np.zeros(terms))
-        self._arrays = (
-            self._models,
-            self._monomials,
-            self._tall,
-            self._whitening,
-            self._limits,
-            square,
-            separation,
-        )
-        self._project = entry_point(project, self._arrays, 0, 0.0, np.zeros(0))
+        small_arrays = self._monomials, square, separation
+        self._project = bind(project, self._common, small_arrays, later=[0, 0.0, np.zeros(0)])
 
     def bound(self, lower: Floats, upper: Floats, widths: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
         """Return a lower bound for each box, given by its corners and the widths of its sides."""
         bounds: list[Bound[Box, Floats]] = []
         for low, high, sides in zip(lower, upper, widths, strict=True):
             self.machine.run(low, high)
-            free, has_frozen = self._hold(self._common, cutoff, True)
+            free, has_frozen = self._hold(cutoff, True)
             bound = self._bound(low, high, sides, free, cutoff)
             if has_frozen and bound.value < cutoff:
                 # A column that varies much may still be eliminated, if it varies along the other columns.
-                plain = self._bound(low, high, sides, self._hold(self._common, cutoff, False)[0], cutoff)
+                plain = self._bound(low, high, sides, self._hold(cutoff, False)[0], cutoff)
                 # Without the rows that freezing gave up, no smaller box may reach the cutoff.
                 needed = min(_ROOM * cutoff, (plain.estimate or 0) / _ROOM)
                 is_promising = bound.value > plain.value and (bound.estimate or bound.value) >= needed
@@ -217,7 +211,7 @@ class BoxWorkspace(_Workspace):
     def _bound(
         self, low: Floats, high: Floats, widths: Floats, free: int, cutoff: float
     ) -> Bound[Box, Floats]:
-        value, at_center, at_step, side = self._project(self._arrays, free, cutoff, widths)
+        value, at_center, at_step, side = self._project(free, cutoff, widths)
         points = [] if at_center >= cutoff else [low + (high - low) / 2]
         if at_step < cutoff and at_step < at_center:
             points.append(np.minimum(low + (high - low) / 2 * (1 + self._whitening.step), high))

@@ -146,6 +146,8 @@ STEP = np.dtype([(name, np.int64) for name in Step._fields])
 
 # A gather copies runs of neighbouring entries. These are the columns of its table of runs.
 RUN_BLOCK, RUN_SOURCE_BLOCK, RUN_SHIFT, RUN_FIRST_LANE, RUN_LAST_LANE, RUN_COLUMNS = range(6)
+# The plans start with this table. Read from place LANES - k on, it has all bits set in the lanes from k on.
+LANE_MASKS = np.repeat(np.array([0, -1], np.int64), LANES)
 
 # The plan of a series starts with these numbers: its degree, how many terms its argument has, and where
 # Horner's rule may keep the scaled argument and two partial sums. The plans of its products follow.

@@ -42,7 +42,7 @@ class Machine:
         self.memory = aligned_zeros(program.end + LANES)
         self._degree, self._spares, self._at_point = degree, program.spares, at_point
         self._lower, self._upper = np.zeros((2, variables))
-        self._plans = np.concatenate([np.zeros(0, np.int64), *program.plans])
+        self._plans = np.concatenate(program.plans)
         self._actions = self._prepare(program.steps[True])
         for place, slot in program.slots.items():
             entry = tape.entries[place]

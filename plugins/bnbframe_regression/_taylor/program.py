@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph.nodes import Entry, Tape
-from .._kernels.layout import LANES, SCRATCH, TERMS, Integers, Op, Step
+from .._kernels.layout import LANE_MASKS, LANES, SCRATCH, TERMS, Integers, Op, Step
 from . import plans as _plans
 from .plans import Plan, Terms
 
@@ -97,8 +97,8 @@ class Program:
         self.end = SCRATCH + 3 * block
         self.slots: dict[int, Slot] = {}
         self.steps: dict[bool, list[Step | Call]] = {False: [], True: []}
-        self.plans: list[Integers] = []
-        self._planned = 0
+        self.plans: list[Integers] = [LANE_MASKS]
+        self._planned = len(LANE_MASKS)
         self._free: dict[tuple[bool, int], list[int]] = defaultdict(list)
         self._entries = tape.entries
         self._states: dict[tuple[int, ...], list[Slot]] = {}

@@ -13,9 +13,9 @@ from math import inf
 from ..jit import inner, kernel
 from ..layout import LANES, SIZE
 from ..simd.lanes import any_lane, load, minimum, store, where
+from ..simd.packing import unpack
 from .columns import read
 from .memory import START, STRIDE, Limits, Models, Tall, Whitening
-from .records import views
 from .vectors import dot, factorize, set_multiple, set_product
 
 _TOO_VARIABLE = 0.5  # A column with a larger relative variation cannot be eliminated.
@@ -29,7 +29,7 @@ def hold(arrays: tuple[Models, Tall, Whitening, Limits], cutoff: float, may_free
 
     Returns how many columns are free, and whether any row or column was given up for freezing.
     """
-    models, tall, whitening, limits = views(arrays[0]), views(arrays[1]), views(arrays[2]), views(arrays[3])
+    models, tall, whitening, limits = unpack(arrays)
     last, on_box = len(models.columns) - 1, len(limits.weights) > 0
     for k in range(last):
         limits.order[k], limits.anchors[k] = k, min(max(0.0, limits.lower[k]), limits.upper[k])

@@ -9,10 +9,10 @@ import math
 from ..jit import kernel
 from ..layout import CENTER, HIGH, LANES, LOW
 from ..simd.lanes import load, store
+from ..simd.packing import unpack
 from ..simd.rounding import TINY, UNIT
 from .columns import read, residual_slopes, scale_slope
 from .memory import START, Limits, Models, Tall, Whitening
-from .records import views
 from .vectors import add_multiple, dot, factorize, set_combination, set_multiple
 
 
@@ -23,7 +23,7 @@ def fit_at_point(arrays: tuple[Models, Tall, Whitening, Limits], free: int) -> t
     The columns of X from `free` on are held at their anchors. It leaves behind x, the scaled residual and
     its slopes.
     """
-    models, tall, whitening, limits = views(arrays[0]), views(arrays[1]), views(arrays[2]), views(arrays[3])
+    models, tall, whitening, limits = unpack(arrays)
     memory, rows, count, scale = models.memory, models.rows, len(models.columns), models.scale[START]
     defined = read(models, tall) and memory[scale + LOW] <= memory[scale + HIGH] < math.inf
     if not (defined and dot(tall.weights, tall.weights) == rows):

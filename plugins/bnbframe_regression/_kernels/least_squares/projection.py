@@ -10,10 +10,10 @@ from math import inf
 from ..jit import kernel
 from ..layout import CENTER, LOW, Floats
 from ..simd.dense import view
+from ..simd.packing import unpack
 from ..simd.rounding import LOOSE, TINY
 from .columns import read
 from .memory import START, Limits, Models, Monomials, Separation, Square, Tall, Whitening
-from .records import views
 from .reduction import follow, reduce
 from .separation import least_norm, limit_unknowns
 from .splitting import side_to_split
@@ -31,7 +31,8 @@ _ALLOWED_ERROR = 5.0  # of a row, in root-mean-square residuals at the cutoff
 
 @kernel
 def project(
-    arrays: tuple[Models, Monomials, Tall, Whitening, Limits, Square, Separation],
+    arrays: tuple[Models, Tall, Whitening, Limits],
+    small_arrays: tuple[Monomials, Square, Separation],
     free: int,
     cutoff: float,
     widths: Floats,
@@ -42,13 +43,8 @@ def project(
     the bound, guesses at the objective at the centre and at the Gauss-Newton step, and the side to split or
     -1.
     """
-    models, monomials, tall = views(arrays[0]), views(arrays[1]), views(arrays[2])
-    whitening, limits, square, separation = (
-        views(arrays[3]),
-        views(arrays[4]),
-        views(arrays[5]),
-        views(arrays[6]),
-    )
+    models, tall, whitening, limits = unpack(arrays)
+    monomials, square, separation = unpack(small_arrays)
     memory, scale, rows, last = models.memory, models.scale[START], models.rows, len(models.columns) - 1
     if not (read(models, tall) and memory[scale + LOW] < inf):
         return inf, inf, inf, -1

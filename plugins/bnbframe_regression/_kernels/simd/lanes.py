@@ -138,6 +138,17 @@ def where(builder: Any, mask: Any, a: Any, b: Any) -> Any:
     return builder.select(mask, a, b)
 
 
+@_primitive(_lanes, _lanes, _lanes, _lanes)
+def merge(builder: Any, bits: Any, a: Any, b: Any) -> Any:
+    """Take each bit from `a` where it is set in `bits`, and from `b` elsewhere.
+
+    LLVM turns a `where` between a new and a stored value into a masked store, which is slow on AMD's
+    processors. It cannot do that with `bits` that were loaded from memory.
+    """
+    bits, a, b = (builder.bitcast(each, _BITS) for each in (bits, a, b))
+    return builder.bitcast(builder.xor(b, builder.and_(bits, builder.xor(a, b))), _DOUBLES)
+
+
 @_primitive(_lanes, _lanes, _lanes)
 def maximum(builder: Any, a: Any, b: Any) -> Any:
     """The result is `b` if either is NaN."""

@@ -26,7 +26,7 @@ from ..layout import (
     Floats,
     Integers,
 )
-from ..simd.lanes import Mask, isnan, lane_numbers, load, maximum, spread, store, total, where
+from ..simd.lanes import Mask, isnan, lane_numbers, load, maximum, merge, spread, store, total, where
 from ..simd.rounding import UNIT
 from .arithmetic import row_of
 from .settling import write
@@ -55,14 +55,15 @@ def gather(memory: Floats, plans: Integers, step: Any) -> None:
 
     The plan gives the source of each row, and then the table of runs.
     """
-    rows, lane = step.terms + TERMS // LANES, lane_numbers()
-    for run in range(step.plan + rows, step.plan + rows + step.reads * RUN_COLUMNS, RUN_COLUMNS):
+    rows, plan = step.terms + TERMS // LANES, step.plan
+    for run in range(plan + rows, plan + rows + step.reads * RUN_COLUMNS, RUN_COLUMNS):
         out = step.out + plans[run + RUN_BLOCK] * step.out_stride
         source = step.a + plans[run + RUN_SOURCE_BLOCK] * step.a_stride + plans[run + RUN_SHIFT]
-        inside = (lane >= plans[run + RUN_FIRST_LANE]) & (lane <= plans[run + RUN_LAST_LANE])
+        beyond = load(plans, LANES - plans[run + RUN_LAST_LANE] - 1)
+        inside = merge(beyond, 0.0, load(plans, LANES - plans[run + RUN_FIRST_LANE]))
         for row in range(rows):
             at = out + row * LANES
-            store(memory, at, where(inside, row_of(memory, source, plans[step.plan + row]), load(memory, at)))
+            store(memory, at, merge(inside, row_of(memory, source, plans[plan + row]), load(memory, at)))
 
 
 @inner
