@@ -33,13 +33,13 @@ def point_workspace(tape: Tape, limits: Floats, root: Box) -> PointWorkspace:
         ]
         if np.fmax.reduce(np.abs(ends)) > _EXTREME:
             scales = Machine(Tape.record([ZERO, *logarithms]), len(root.width), 1, at_point=True)
-            return _LevelledWorkspace(level, limits, root.width, scales)
-    return PointWorkspace(tape, limits, root.width)
+            return _LevelledWorkspace(level, limits, root, scales)
+    return PointWorkspace(tape, limits, root)
 
 
 class _LevelledWorkspace(PointWorkspace):
-    def __init__(self, tape: Tape, limits: Floats, units: Floats, scales: Machine) -> None:
-        super().__init__(tape, limits, units)
+    def __init__(self, tape: Tape, limits: Floats, root: Box, scales: Machine) -> None:
+        super().__init__(tape, limits, root)
         self._scales = scales
 
     def _evaluate(self, point: Floats) -> None:

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from bnbframe import Box
+
 from .._graph import formulas
 from .._graph.nodes import Tape
 from .._taylor.machine import Machine
@@ -25,7 +27,7 @@ def load_kernels() -> None:
     # This tape has no steps, so it does without the interpreter.
     tape, nowhere, no_limits = Tape.record([formulas.ONE, formulas.ONE]), np.zeros((1, 0)), np.zeros((0, 2))
     with ExitStack() as stack, on_first_compilation(lambda: stack.enter_context(_interpreter_elsewhere())):
-        PointWorkspace(tape, no_limits, nowhere[0]).move_to(nowhere[0])
+        PointWorkspace(tape, no_limits, Box([], [])).move_to(nowhere[0])
         BoxWorkspace(tape, no_limits, 0, 1).bound(nowhere, nowhere, nowhere, math.inf)
     load_interpreter()
 

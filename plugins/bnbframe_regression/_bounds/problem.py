@@ -6,9 +6,9 @@ from typing import Protocol, cast
 from bnbframe import Box, InputError
 
 from .._graph.nodes import Tape
-from .cones.sieve import ConeSieve
 from .forms import Forms
 from .sides import Sides
+from .sieve import Sieve
 
 
 class MatrixProblem(Protocol):
@@ -21,8 +21,8 @@ class MatrixProblem(Protocol):
     def _on_boxes(self, degree: int) -> Forms:
         """Return this thread's forms of the matrix, with Taylor models of `degree`."""
 
-    def _cones(self) -> ConeSieve | None:
-        """Return this thread's cone bound, if the matrix suits one."""
+    def _sieve(self) -> Sieve | None:
+        """Return this thread's quicker bound, if the matrix suits one."""
 
 
 def checked(problem: object, regions: Sequence[Box], bounder: object) -> MatrixProblem:
@@ -50,5 +50,5 @@ def forms_of(problem: MatrixProblem, degree: int) -> Forms:
     return problem._on_boxes(degree)
 
 
-def cones_of(problem: MatrixProblem) -> ConeSieve | None:
-    return problem._cones()
+def sieve_of(problem: MatrixProblem) -> Sieve | None:
+    return problem._sieve()

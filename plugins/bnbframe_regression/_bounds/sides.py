@@ -72,6 +72,8 @@ class Sides:
             side = next(filter(box.can_split, widest_first), None)
         if side is None:
             return ()
+        if side not in self.cuts and side not in self.logarithmic:
+            return box.split(side)
         return box.split(side, self.cut(side, float(box.lower[side]), float(box.upper[side])))
 
     def cut(self, side: int, low: float, high: float) -> float:

@@ -4,7 +4,7 @@ If several columns are one formula, each in parameters of its own and with the s
 parameters only reorders the columns. So a box has the same minimum as the one in which those are sorted.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from .._kernels.layout import Floats, Integers, Op
 from .._rewrites.differences.pairs import Pair
 from .._rewrites.matrix import Matrix
 from .sides import Sides
-
-Bounder = Callable[[Floats, Floats, float], list[Bound[Box, Floats]]]
+from .sieve import Bounder, Bounds, Sieve
 
 _MOST_KEPT = 100_000
 
@@ -45,7 +44,7 @@ def exchangeable_sides(matrix: Matrix[Node], pairs: Sequence[Pair], limits: Floa
     return np.array([*rows.values()], np.int64)
 
 
-class Symmetry:
+class Symmetry(Sieve):
     """Asks another bounder about sorted boxes, and remembers its answers while the cutoff stays."""
 
     def __init__(self, blocks: Integers) -> None:
@@ -53,7 +52,7 @@ class Symmetry:
         self._known: dict[bytes, Bound[Box, Floats]] = {}
         self._cutoff = np.nan
 
-    def bound(self, inner: Bounder, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats]]:
+    def bound(self, inner: Bounder, lower: Floats, upper: Floats, cutoff: float) -> Bounds:
         if cutoff != self._cutoff or len(self._known) > _MOST_KEPT:
             self._known, self._cutoff = {}, cutoff
         # Side j of a sorted box is side origins[j] of the given one.

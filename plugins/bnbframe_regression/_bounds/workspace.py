@@ -16,6 +16,7 @@ from .._graph.nodes import Tape
 from .._kernels.layout import CENTER, LANES, TERMS, Floats
 from .._kernels.least_squares.memory import (
     NUMBERS,
+    Descent,
     Limits,
     Models,
     Monomials,
@@ -97,12 +98,18 @@ class _Workspace:
 class PointWorkspace(_Workspace):
     """Solves the linear problem at a point. The properties describe the latest, if its value is finite."""
 
-    def __init__(self, tape: Tape, limits: Floats, units: Floats) -> None:
+    def __init__(self, tape: Tape, limits: Floats, root: Box) -> None:
         from .._kernels.binding import bind
+        from .._kernels.least_squares.descent import damped_step
         from .._kernels.least_squares.point import fit_at_point
         from .._kernels.taylor.arrays import INFINITESIMAL
 
-        super().__init__(tape, limits, len(units), 1, at_point=True)
+        units = root.width
+        sides = len(units)
+        super().__init__(tape, limits, sides, 1, at_point=True)
+        scratch = *np.zeros((2, sides)), *np.zeros((2, sides, sides + 1))
+        self._descent = Descent(root.lower, root.upper, units, *scratch)
+        self._damped_step = bind(damped_step, (self._tall, self._descent), later=[True, 0.0])
         self._fit = bind(fit_at_point, self._common, later=[0])
         self._units, self._steps = units, units * INFINITESIMAL
         self._latest = b"none"
@@ -114,6 +121,16 @@ class PointWorkspace(_Workspace):
             self._latest = b"none"
             self._evaluate(point)
             self._latest = key
+
+    def damped_step(self, start: Floats | None, damping: float) -> tuple[Floats, float]:
+        """Return a point in the root that may be better, and by how much.
+
+        The step is from `start`, which must be the latest point, or for None from the previous start.
+        """
+        if start is not None:
+            self._descent.point[:] = start
+        promised = self._damped_step(start is not None, damping)
+        return self._descent.trial.copy(), promised
 
     def _evaluate(self, point: Floats) -> None:
         self.machine.run(point, self._units)
@@ -136,6 +153,12 @@ class PointWorkspace(_Workspace):
     def column_errors(self) -> Floats:
         """A bound on the rounding error of each entry of `columns`."""
         return self._as_given(self._tall.errors)
+
+    @property
+    def leverages(self) -> Floats:
+        """How much each row weighs in the span of [X b]."""
+        basis = self._tall.basis[:, : self._models.rows]
+        return np.asarray(np.einsum("kr,kr->r", basis, basis))
 
     @property
     def reduced_jacobian(self) -> Floats:
@@ -182,7 +205,7 @@ class BoxWorkspace(_Workspace):
 
         super().__init__(tape, limits, sides, degree, at_point=False)
         count, terms = len(self._models.columns), len(self._monomials.powers)
-        projected, model, followed = aligned_zeros(3, count, blocks(terms * count + 4) * LANES)
+        projected, model, followed = aligned_zeros(3, count, blocks(terms * count + LANES) * LANES)
         model_errors, followed_errors, distance, system = np.zeros((4, count, count))
         square = Square(
             projected, model, model_errors, followed, followed_errors, aligned_zeros(model.shape[1])

@@ -33,9 +33,11 @@ def in_order(*outputs: Node) -> list[Node]:
     done: dict[Node, None] = {}
     pending = list(reversed(outputs))
     while pending:
-        if missing := [argument for argument in pending[-1].arguments if argument not in done]:
-            pending += missing
-        else:
+        count = len(pending)
+        for argument in pending[-1].arguments:
+            if argument not in done:
+                pending.append(argument)
+        if len(pending) == count:
             done[pending.pop()] = None
     return list(done)
 

@@ -14,8 +14,9 @@ capitals above are the offsets of those rows within a block.
 This module does not load numba, so the kernels and their callers share it.
 """
 
+import ctypes
 from enum import Enum, IntEnum, auto
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,14 @@ WEIGHTS = AT_HIGH + LANES  # the coefficients of its series, one row for each po
 SUFFIXES = WEIGHTS + (MAX_DEGREE + 2) * LANES  # see `polynomials.sum_suffixes`
 LAG_ROWS = SUFFIXES + (MAX_TERMS + 1) * LANES  # five rows, which `lag` names
 SCRATCH = LAG_ROWS + 5 * LANES  # where these rows end
+
+
+def address_of(array: NDArray[Any]) -> int:
+    """Return where a contiguous array starts. NumPy's own way takes several times as long."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+    except (TypeError, ValueError):  # It is read-only, or empty.
+        return array.ctypes.data
 
 
 class Kind(Enum):

@@ -6,7 +6,7 @@ import math
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, Unpack, cast, final
@@ -17,13 +17,14 @@ from numpy.typing import ArrayLike
 from bnbframe import BestPoint, Box, Fate, InputError, Node, Polished, Problem, Result, SearchOptions, solve
 
 from .._bounds.cones.building import cones_for
-from .._bounds.cones.sieve import ConeSieve
-from .._bounds.cones_first import ConesFirst
 from .._bounds.extremes import point_workspace
+from .._bounds.few_rows import few_rows_for
 from .._bounds.forms import Forms
 from .._bounds.loading import load_kernels
 from .._bounds.projection import HintedSide, ProjectionBound, default_degree
 from .._bounds.sides import Sides
+from .._bounds.sieve import Sieve
+from .._bounds.sieve_first import SieveFirst
 from .._bounds.workspace import PointWorkspace
 from .._certificates.writing import write_certificate
 from .._graph import formulas
@@ -56,7 +57,7 @@ class _Workspaces(threading.local):
         self._problem = problem
         self.point: PointWorkspace | None = None
         self.boxes: dict[int, Forms] = {}
-        self.cones: list[ConeSieve | None] = []  # It is empty until they are first asked for.
+        self.sieve: list[Sieve | None] = []  # It is empty until one is first asked for.
 
     def __reduce__(self) -> tuple[object, ...]:
         return _workspaces_of_copies, (self._problem,)
@@ -165,18 +166,18 @@ class Regression(Problem[Box, Floats]):
     def search(self, **options: Unpack[SearchOptions]) -> Result[Floats]:
         """`bnbframe.solve`, but with ``max_nodes=250_000`` unless it is given that or a `time_limit`.
 
-        On many problems with three parameters or more, the quicker cone bound goes before the default one,
-        unless a `bounder`, a `brancher` or a `certificate` is given.
+        On many problems a quicker bound goes before the default one: the cone bound, or the bound on a few
+        rows. It does not if a `bounder`, a `brancher` or a `certificate` is given.
         """
         if options.get("max_nodes") is None and options.get("time_limit") is None:
             options["max_nodes"] = MAX_NODES
-        if not (uses_default_parts(options) and self._cones()):
+        if not (uses_default_parts(options) and self._sieve()):
             return solve(self, **options)
-        options["bounder"] = ConesFirst(self._rows)
+        options["bounder"] = SieveFirst(self._rows)
         try:
             return solve(self, **options)
         finally:  # Without the tiles and bounds that this one leaves, each search goes the same way.
-            self._workspaces.cones.clear()
+            self._workspaces.sieve.clear()
             self._workspaces.boxes.clear()
 
     def parameters(self, point: ArrayLike) -> dict[str, float]:
@@ -238,7 +239,7 @@ class Regression(Problem[Box, Floats]):
         return [region.center]
 
     def polish(self, point: Floats) -> Floats:
-        return polish(self._at(point), np.array(point, dtype=float), self._root.lower, self._root.upper)
+        return polish(self._at(point), np.array(point, dtype=float))
 
     def round_off(self, point: Floats, value: float) -> float:
         workspace = self._at(point)
@@ -326,10 +327,16 @@ class Regression(Problem[Box, Floats]):
             self._workspaces.boxes[degree] = Forms(self._tape, self._kept_limits, self._sides, degree)
         return self._workspaces.boxes[degree]
 
-    def _cones(self) -> ConeSieve | None:
-        if not self._workspaces.cones:
-            self._workspaces.cones.append(cones_for(self._tape, self._kept_limits, self._sides))
-        return self._workspaces.cones[0]
+    def _sieve(self) -> Sieve | None:
+        if not self._workspaces.sieve:
+            matrix = self._tape, self._kept_limits, self._sides
+            sieve: Sieve | None = cones_for(*matrix)
+            if sieve is None and self._rows <= _VERY_LONG:
+                sieve = few_rows_for(
+                    *matrix, partial(self._on_boxes, default_degree(len(self.names))), self._at
+                )
+            self._workspaces.sieve.append(sieve)
+        return self._workspaces.sieve[0]
 
 
 def uses_default_parts(options: SearchOptions) -> bool:
@@ -342,8 +349,7 @@ def uses_default_parts(options: SearchOptions) -> bool:
 
 def _target_first(matrix: Floats, last: Floats) -> Floats:
     """Return the columns of [X b] end to end, in the order in which the user gave them, and then `last`."""
-    *entries_of_x, target = matrix.T
-    return np.concatenate([target, *entries_of_x, last])
+    return np.concatenate([matrix[:, -1], matrix[:, :-1].ravel("F"), last])
 
 
 def with_limits(problem: Regression, limits: Limits) -> Regression:

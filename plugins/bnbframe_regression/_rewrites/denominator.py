@@ -31,8 +31,12 @@ class ClearedDenominator(Rewrite):
             if all(node in _factors(column) for column in columns)
         ]
 
+    @property
+    def applies(self) -> bool:
+        return bool(self._reciprocals)
+
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
-        return (Group(reciprocal, places) for reciprocal in self._reciprocals[:1])
+        yield Group(self._reciprocals[0], places)
 
     def matrix(self, key: Node) -> Matrix[Node]:
         (denominator,), (columns, target, scale) = key.arguments, self._matrix

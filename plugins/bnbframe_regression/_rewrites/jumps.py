@@ -37,9 +37,13 @@ class Jumps(Rewrite):
             samples[side].append(data[np.isfinite(data)])
         self._samples = {side: np.unique(np.concatenate(each)) for side, each in samples.items()}
 
+    @property
+    def applies(self) -> bool:
+        return bool(self._samples)
+
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         groups = defaultdict(list)
-        for place in places if self._samples else ():
+        for place in places:
             crossings = []
             for side, samples in self._samples.items():
                 first = samples.searchsorted(lower[place, side])

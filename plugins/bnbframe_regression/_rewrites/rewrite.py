@@ -27,6 +27,11 @@ class Rewrite(ABC):
     gives_hints: ClassVar[bool] = True
     """Whether a form that has the best bound of a box also knows best which side to split."""
 
+    @property
+    @abstractmethod
+    def applies(self) -> bool:
+        """Whether it has any form for this matrix. Otherwise nothing else may be called."""
+
     @abstractmethod
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         """Say which forms to try on the boxes at `places`, in a batch with these corners."""

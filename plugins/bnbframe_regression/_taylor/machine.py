@@ -9,7 +9,7 @@ import numpy as np
 from bnbframe import InputError
 
 from .._graph.nodes import Tape
-from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, STEP, Floats, Op, Step
+from .._kernels.layout import CENTER, HIGH, LANES, LOW, REMAINDER, STEP, Floats, Op, Step, address_of
 from .dynamics import Action, Dynamics
 from .program import Call, Program, Slot, blocks
 
@@ -25,7 +25,7 @@ def aligned_zeros(*shape: int) -> Floats:
             f"{MAX_BYTES >> 30} GB. Use fewer samples, columns or parameters."
         )
     memory = np.zeros(count + 8)
-    start = -memory.ctypes.data % 64 // 8
+    start = -address_of(memory) % 64 // 8
     return memory[start : start + count].reshape(shape)
 
 
@@ -80,8 +80,8 @@ class Machine:
         return self.memory[slot.start : slot.start + slot.doubles].reshape(blocks(slot.length), -1, LANES)
 
     def _write_constant(self, slot: Slot, data: Floats) -> None:
-        padded = np.full(blocks(slot.length) * LANES, data[-1])
-        padded[: slot.length] = data
+        padded = np.empty(blocks(slot.length) * LANES)
+        padded[: slot.length], padded[slot.length :] = data, data[-1]
         values, rows = padded.reshape(-1, LANES), self._blocks(slot)
         rows[:, LOW // LANES] = rows[:, HIGH // LANES] = rows[:, CENTER // LANES] = values
         if not np.abs(data).max() <= 2.0**500:

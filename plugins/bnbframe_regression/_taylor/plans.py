@@ -20,7 +20,7 @@ Terms = tuple[Monomial, ...]
 Plan = tuple[int, ...]
 
 _cached = lru_cache(maxsize=4096)
-_FEW = 128
+_FEW = 1024
 
 
 @_cached
@@ -130,14 +130,17 @@ def as_array(plan: Plan) -> Integers:
 def runs(places: Integers, length: int) -> Integers:
     """Return the table of runs that copy those `places` that a source of `length` has.
 
-    `layout` names its columns. Small matrices are rearranged in the same few ways again and again.
+    `layout` names its columns. The machines of one matrix rearrange it in the same ways, and a small matrix
+    does so again and again.
     """
-    return _few_runs(tuple(places.tolist()), length) if len(places) <= _FEW else _runs(places, length)
+    if len(places) > _FEW:
+        return _runs(places, length)
+    return _few_runs(places.astype(np.int64, copy=False).tobytes(), length)
 
 
-@_cached
-def _few_runs(places: tuple[int, ...], length: int) -> Integers:
-    return _runs(np.array(places), length)
+@lru_cache(maxsize=512)
+def _few_runs(places: bytes, length: int) -> Integers:
+    return _runs(np.frombuffer(places, np.int64), length)
 
 
 def _runs(places: Integers, length: int) -> Integers:

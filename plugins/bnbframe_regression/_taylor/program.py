@@ -1,12 +1,7 @@
-"""Turns a tape into steps for the interpreter, and gives each of its arrays a place in memory.
-
-Elementwise steps on arrays of one length form a *group*, which runs one block at a time. An array that only
-its own group reads then needs a single block, and stays in the processor's cache however long the data are.
-"""
+"""Turns a tape into steps for the interpreter, and gives each of its arrays a place in memory."""
 
 import math
-from collections import Counter, defaultdict
-from itertools import chain
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +10,7 @@ from .._graph.nodes import Entry, Tape
 from .._kernels.layout import LANE_MASKS, LANES, SCRATCH, TERMS, Integers, Op, Step
 from . import plans as _plans
 from .plans import Plan, Terms
+from .schedule import schedule_of
 
 _DATA = (Op.CONSTANT, Op.UNKNOWN)
 
@@ -46,48 +42,11 @@ def blocks(length: int) -> int:
     return -(-length // LANES)
 
 
-def _groups(tape: Tape) -> list[list[int]]:
-    """Return the places of the entries, by group, in an order in which the groups can run.
-
-    Entries of one kind may share a group. An entry's stage counts the changes of kind on the way to it.
-    """
-    keys: list[tuple[int, object]] = []
-    groups = defaultdict(list)
-    for place, entry in enumerate(tape.entries):
-        kind = (entry.length, entry.varies) if entry.op.is_elementwise else place
-        stage = max([keys[read][0] + (keys[read][1] != kind) for read in entry.arguments], default=0)
-        keys.append((stage, kind))
-        groups[stage, kind].append(place)
-    # Within a stage the short results come first, as a sum may free the memory that a long one needs.
-    order = sorted(groups, key=lambda key: (key[0], tape.entries[groups[key][0]].length))
-    return [groups[key] for key in order]
-
-
-def _padded_arrays(tape: Tape) -> dict[int, int]:
-    """Map each array whose only use is to be padded with constants to the place of the padded array.
-
-    It is computed straight into the padded one. That saves a copy, which long data cannot keep in the cache.
-    """
-    entries = tape.entries
-    readers = Counter(chain(tape.outputs, *(entry.arguments for entry in entries)))
-    padded = {}
-    for place, entry in enumerate(entries):
-        varying = [read for read in entry.arguments if entries[read].varies]
-        if entry.op is Op.GATHER and varying == [head := entry.arguments[0]]:
-            length = entries[head].length
-            is_first = np.array_equal(entry.data[:length], np.arange(length)) and length > 1
-            is_once = readers[head] == 1 and (entry.data[length:] >= length).all()
-            if is_first and is_once and (entries[head].op.is_elementwise or entries[head].op is Op.LAG):
-                padded[head] = place
-    return padded
-
-
 class Program:
     """The steps that compute a tape, and the memory that they need.
 
     `steps[True]` depend on the variables, and `steps[False]` need to run only once. `slots` gives the array
-    of each place on the tape, and the memory ends at `end`. An array's memory is used again after its last
-    reader has run, unless it is computed once and read on every run.
+    of each place on the tape, and the memory ends at `end`.
     """
 
     def __init__(self, tape: Tape, variables: int, degree: int) -> None:
@@ -103,21 +62,15 @@ class Program:
         self._entries = tape.entries
         self._states: dict[tuple[int, ...], list[Slot]] = {}
 
-        entries, groups = tape.entries, _groups(tape)
-        self._padded = padded = _padded_arrays(tape)
-        reads = [{read for place in group for read in entries[place].arguments} for group in groups]
-        last_reader = {place: number for number, read in enumerate(reads) for place in read}
-        last_reader |= dict.fromkeys(tape.outputs, len(groups))
-        lasting = {read for entry in entries if entry.varies for read in entry.arguments}
+        entries, (groups, last_reader, freed, self._padded) = tape.entries, schedule_of(tape)
         for number, group in enumerate(groups):
             for position, place in enumerate(group):
                 is_whole = last_reader[place] > number and entries[place].length > 1
-                room = entries[padded.get(place, place)].length
+                room = entries[self._padded.get(place, place)].length
                 self.slots[place] = self._add(entries[place], is_whole, room, len(group) - position)
-            for place in reads[number] - padded.keys():
-                if last_reader[place] == number and (entries[place].varies or place not in lasting):
-                    slot = self.slots[place]
-                    self._free[entries[place].varies, slot.doubles].append(slot.start)
+            for place in freed[number]:
+                slot = self.slots[place]
+                self._free[entries[place].varies, slot.doubles].append(slot.start)
 
     def _add(self, entry: Entry, is_whole: bool, room: int, left_in_group: int) -> Slot:
         """Add the steps of an entry. It gets `room` for so many entries if `is_whole`, else one block."""
@@ -187,7 +140,9 @@ class Program:
         for source in sources:
             if source.start != out.start:
                 runs = _plans.runs(places, source.length)
-                plan = np.append(_plans.copying(out.terms, source.terms), runs)
+                plan = np.concatenate(
+                    [_plans.as_array(_plans.copying(out.terms, source.terms)), runs.ravel()]
+                )
                 self._add_step(entry, 1, len(runs), plan, out, source)
             places = places - source.length
 

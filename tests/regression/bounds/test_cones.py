@@ -19,7 +19,7 @@ from bnbframe_regression._bounds.cones.cases import Meeting, cases_of, signs_wit
 from bnbframe_regression._bounds.cones.constants import constants_of
 from bnbframe_regression._bounds.cones.directions import Corners, orthonormal
 from bnbframe_regression._bounds.cones.separator import Separator
-from bnbframe_regression._bounds.cones_first import ConesFirst
+from bnbframe_regression._bounds.sieve_first import SieveFirst
 from bnbframe_regression._graph import formulas
 from bnbframe_regression._graph.nodes import constant
 from regression.effort import examples
@@ -116,7 +116,7 @@ def random_case(name, random):
 
 
 def closes(problem, box, cutoff):
-    (bound,) = problem._cones().sift(*Box.stack([box]), cutoff)
+    (bound,) = problem._sieve().sift(*Box.stack([box]), cutoff)
     return bound is not None and bound.value > 0
 
 
@@ -129,7 +129,7 @@ def test_the_bound_is_never_above_a_value_in_the_box(name, seed):
     problem, value = regression(name, y), attained(name, y, box, random) * (1 + 1e-9)
     assert not closes(problem, box, value)
     for cutoff in (value / 2, value, 2 * value):
-        assert ConesFirst(len(T)).bound_batch(problem, [box], cutoff)[0].value <= value
+        assert SieveFirst(len(T)).bound_batch(problem, [box], cutoff)[0].value <= value
 
 
 @pytest.mark.parametrize("name", ["peaks", "peaks on a line", "a peak and a dip", "steps", *SINGLE])
@@ -148,7 +148,7 @@ def test_a_cover_holds_the_direction_of_each_point_of_its_box(name, seed):
     """A direction is held if it is within Σ t of some Σ t p, for t >= 0 and the corners p."""
     random = np.random.default_rng(seed)
     y, box = random_case(name, random)
-    tiling, table = regression(name, y)._cones()._tilings[0], Corners(np.eye(len(T)))
+    tiling, table = regression(name, y)._sieve()._tilings[0], Corners(np.eye(len(T)))
     if (cover := tiling.cover(tiling.ranges_in([*zip(box.lower, box.upper, strict=True)]), table)) is None:
         return
     corners = table.table()[cover.corners, : len(T)]
@@ -164,7 +164,7 @@ def test_a_cover_holds_the_direction_of_each_point_of_its_box(name, seed):
 def test_the_slopes_with_their_signs_hold_the_difference_of_twins(name, seed):
     random = np.random.default_rng(seed)
     y, box = random_case(name, random)
-    twins, ranges = regression(name, y)._cones()._twins[0], [*zip(box.lower, box.upper, strict=True)]
+    twins, ranges = regression(name, y)._sieve()._twins[0], [*zip(box.lower, box.upper, strict=True)]
     table, meeting = Corners(np.eye(len(T))), twins.meeting(ranges)
     covers = [slope.cover(each, table) for slope, each in zip(twins.slopes, twins.path(ranges), strict=True)]
     if None in covers:
@@ -279,10 +279,10 @@ def test_a_checkpoint_of_the_projection_bound_resumes_on_workers(tmp_path):
 def test_other_matrices_keep_the_projection_bound(matrix, scale):
     problem = Regression(matrix, PEAKS, scale=scale)
     box = Box([3, 1, 7, 1], [3.1, 1.1, 7.1, 1.1])
-    assert problem._cones() is None
+    assert problem._sieve() is None
     for cutoff in (1.0, math.inf):
         bounds = [
-            each.bound_batch(problem, [box], cutoff)[0] for each in (ConesFirst(len(T)), ProjectionBound())
+            each.bound_batch(problem, [box], cutoff)[0] for each in (SieveFirst(len(T)), ProjectionBound())
         ]
         assert bounds[0].value == bounds[1].value
 

@@ -6,7 +6,7 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from bnbframe import Box, InputError
-from bnbframe_regression._bounds.cones_first import ConesFirst
+from bnbframe_regression._bounds.sieve_first import SieveFirst
 from regression.effort import examples
 from regression.formulas import evaluate, formulas
 from regression.precise import TRACED, OutOfReach
@@ -18,7 +18,7 @@ ROWS = 9
 def assert_stays_open(case, box, point):
     value = case.exact(point)
     cutoff = min(float(value) * (1 + 1e-9), 1e30) + 1e-300
-    assert ConesFirst(ROWS).bound_batch(case.problem, [box], cutoff)[0].value <= value
+    assert SieveFirst(ROWS).bound_batch(case.problem, [box], cutoff)[0].value <= value
 
 
 @pytest.mark.parametrize("own", [2, 4], ids=["twins", "single"])
@@ -62,7 +62,7 @@ def test_twins_that_meet_but_for_a_jump_in_one_row(shape, edge):
         return [y, *(xp.exp(-b * xp.exact(t)) * shape(xp, xp.power(t, a)) for a, b in (p[:2], p[2:]))]
 
     case = Case("jump", columns, [(-1, 1), (0.5, 2)] * 2, [0.02, 1, -0.02, 1])
-    assert case.problem._cones() is not None
+    assert case.problem._sieve() is not None
     assert_stays_open(case, Box([edge, 0.9, -0.1, 0.9], [0.1, 1.1, -edge, 1.1]), case.guess)
 
 

@@ -1,11 +1,12 @@
 """What the two forms of the cone bound share: they sift boxes for as long as that pays."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import NamedTuple
 
 from bnbframe import Bound, Box
 
 from ..._kernels.layout import Floats
+from ..sieve import Bounder, Bounds, Sieve
 
 _TRIED = 0.2  # The centres of the boxes with a larger turn are enough to find the best basin early.
 # Credit keeps the cost low where the bound does not pay, as for peaks that are narrower than the samples'
@@ -23,11 +24,17 @@ class Verdict(NamedTuple):
     """That side."""
 
 
-class ConeSieve(ABC):
+class ConeSieve(Sieve):
     """A box with a turn above `wide` is split without the projection bound, which would seldom close it."""
 
     def __init__(self, wide: float) -> None:
         self._wide, self._credit = wide, _FIRST_CREDIT
+
+    def bound(self, inner: Bounder, lower: Floats, upper: Floats, cutoff: float) -> Bounds:
+        sifted = self.sift(lower, upper, cutoff)
+        places = [place for place, bound in enumerate(sifted) if bound is None]
+        others = iter(inner(lower[places], upper[places], cutoff) if places else ())
+        return [next(others) if bound is None else bound for bound in sifted]
 
     def sift(self, lower: Floats, upper: Floats, cutoff: float) -> list[Bound[Box, Floats] | None]:
         """Return the bounds of the boxes that close or are wide, and None for the others.

@@ -67,6 +67,21 @@ class Whitening(NamedTuple):
     """The δ at which the Gauss-Newton model is least."""
 
 
+class Descent(NamedTuple):
+    """A local fit within a box. All but the two matrices have an entry for each side."""
+
+    lower: Floats
+    upper: Floats
+    units: Floats
+    """Of the slopes."""
+    point: Floats
+    trial: Floats
+    normal: Floats
+    """The normal equations at `point`, with their right side last."""
+    system: Floats
+    """Scratch for solving them."""
+
+
 class Limits(NamedTuple):
     """The limits on x, and what `holding.hold` makes of them. Without limits, the kernels leave it as it is.
 
@@ -101,7 +116,7 @@ class Square(NamedTuple):
     """M after step 4, which is [G t; hᵀ β]."""
     followed_errors: Floats
     product: Floats
-    """Scratch for one column of a product of polynomials."""
+    """Scratch, as long as one column of M."""
 
 
 class Separation(NamedTuple):

@@ -10,7 +10,7 @@ from ..layout import LANES, TERMS, Floats, Integers
 from ..simd.lanes import fma, load, spread, store, total
 from ..simd.rounding import LOOSE, TINY, UNIT
 from .memory import COUNT, NUMBERS, START, STRIDE, Models, Square, Tall, Whitening
-from .vectors import dot, set_combination, set_multiple, set_product, set_zero
+from .vectors import add_up_magnitudes, dot, set_combination, set_multiple, set_product, set_zero
 
 _CHUNK = 32 * LANES  # rows whose directions stay in the fastest cache
 
@@ -111,18 +111,20 @@ def follow(square: Square, shifts: Integers, factors: Floats) -> None:
     count, terms = len(model), len(shifts[0])
     for k in range(count):
         set_multiple(followed[k], 1.0, model[k])
+        add_up_magnitudes(product, model[k], count, 0, terms)
         for i in range(count):
-            size = 0.0
-            for term in range(terms):
-                size += abs(model[k, term * count + i])
-            errors[k, i] += LOOSE * size  # This covers the rounding of the products below.
+            errors[k, i] += LOOSE * product[i]  # This covers the rounding of the products below.
             square.followed_errors[k, i] = errors[k, i]
     for side in range(len(shifts)):
         for k in range(count):
+            is_zero = True
             for j in range(count - 1):
                 factors[j] = model[k, (1 + side) * count + j]
+                is_zero = is_zero and factors[j] == 0
                 for i in range(count):  # The errors are multiplied by I + Σ |N_j|.
                     square.followed_errors[k, i] += errors[j, i] * abs(factors[j])
+            if is_zero:  # as for constant columns that come first
+                continue
             set_combination(product, model, factors, count - 1, False)
             for term in range(terms):
                 source, target = term * count, shifts[side, term] * count

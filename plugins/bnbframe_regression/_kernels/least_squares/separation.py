@@ -18,6 +18,7 @@ from ..layout import CENTER, LANES, LOW, REMAINDER, TERMS, Floats
 from ..simd.rounding import LOOSE, TINY, UNIT
 from .columns import scale_slope
 from .memory import COUNT, NUMBERS, START, Limits, Models, Monomials, Separation, Square
+from .vectors import add_up_magnitudes
 
 _SLACK = 1e-7  # The system for v is changed by this much, so that its solution passes the check.
 
@@ -73,11 +74,10 @@ def _bound_distance(square: Square, terms: int, distance: Floats) -> None:
     """Write Δ, τ and η: how far each entry of M can be from the identity's. The corner gets β's error."""
     count, model = len(distance), square.followed
     for k in range(count):
+        add_up_magnitudes(square.product, model[k], count, 1, terms)
         for i in range(count):
             entry = abs(model[k, i] - (1.0 if i == k else 0.0)) + square.followed_errors[k, i]
-            for term in range(1, terms):
-                entry += abs(model[k, term * count + i])
-            distance[k, i] = entry * (1 + LOOSE)
+            distance[k, i] = (entry + square.product[i]) * (1 + LOOSE)
     distance[count - 1, count - 1] = square.followed_errors[count - 1, count - 1]
 
 

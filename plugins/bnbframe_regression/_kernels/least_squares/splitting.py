@@ -11,7 +11,7 @@ from ..jit import inner
 from ..layout import Floats, Integers
 from ..simd.rounding import UNIT
 from .memory import COUNT, NUMBERS, Models, Square, Tall, Whitening
-from .vectors import dot, set_product
+from .vectors import add_up_magnitudes, dot, set_product
 
 _LINEAR_SHARE = 1e-3
 _ERROR_SHARE = 4.0
@@ -28,11 +28,12 @@ def side_to_split(
     count, sides, widest, blame = len(square.followed), len(widths), 0.0, whitening.factors
     for side in range(sides):
         blame[side], widest = 0.0, max(widest, widths[side])
+    length = len(square.product)
+    add_up_magnitudes(square.product, square.followed, length, 0, count)
     for term in range(1, len(powers)):
         size = 0.0
-        for k in range(count):
-            for i in range(count):
-                size += abs(square.followed[k, term * count + i])
+        for i in range(count):
+            size += square.product[term * count + i]
         for side in range(sides):
             blame[side] += size * powers[term, side] * (1.0 if term > sides else _LINEAR_SHARE)
     for k in range(count):

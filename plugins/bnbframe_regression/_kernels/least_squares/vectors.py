@@ -54,6 +54,19 @@ def set_combination(out: Floats, columns: Floats, factors: Floats, count: int, m
 
 
 @inner
+def add_up_magnitudes(out: Floats, polynomials: Floats, count: int, first: int, end: int) -> None:
+    """Set `out[i]` to the sum of |polynomials[t * count + i]| over first <= t < end, for each i < count.
+
+    Both arrays need `LANES` entries to spare.
+    """
+    for at in range(0, count, LANES):
+        partial = spread(0.0)
+        for term in range(first, end):
+            partial += abs(load(polynomials, term * count + at))
+        store(out, at, partial)
+
+
+@inner
 def remove_span(x: Floats, basis: Floats, count: int) -> None:
     """Take from `x` its part in the span of the first `count` columns of an orthonormal basis."""
     for k in range(count):

@@ -11,6 +11,7 @@ import numpy as np
 from numba import from_dtype, types
 from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
+from ..layout import address_of
 from .dense import Dense
 
 
@@ -39,13 +40,9 @@ def pack(contents: tuple[Any, ...]) -> Packed:
     words: list[int] = []
     layout = _lay_out(contents, words)
     buffer = np.array(words, np.int64)
-    packed = Packed(_address(buffer))
+    packed = Packed(address_of(buffer))
     packed.numba_type, packed.kept = _packed_type(layout), (contents, buffer)
     return packed
-
-
-def _address(array: Any) -> int:
-    return int(array.__array_interface__["data"][0])
 
 
 def _lay_out(item: Any, words: list[int]) -> Any:
@@ -57,7 +54,7 @@ def _lay_out(item: Any, words: list[int]) -> Any:
         return None
     if not item.flags.c_contiguous:
         raise TypeError("A view needs a C-contiguous array.")
-    words += _address(item), *item.shape
+    words += address_of(item), *item.shape
     return np.ndarray, item.dtype, item.ndim
 
 

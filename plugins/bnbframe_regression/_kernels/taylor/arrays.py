@@ -33,6 +33,8 @@ from .settling import write
 
 INFINITESIMAL = 2.0**-100
 """At a point, a variable's linear term is this share of its range: too small to widen any remainder."""
+_SHORT_RUN = 3
+"""A run of at most so many entries is copied one by one."""
 _NEAR_ZERO = 2.0
 """The exponential of a peak this small is near 1 already, and is better left as it is."""
 
@@ -59,8 +61,14 @@ def gather(memory: Floats, plans: Integers, step: Any) -> None:
     for run in range(plan + rows, plan + rows + step.reads * RUN_COLUMNS, RUN_COLUMNS):
         out = step.out + plans[run + RUN_BLOCK] * step.out_stride
         source = step.a + plans[run + RUN_SOURCE_BLOCK] * step.a_stride + plans[run + RUN_SHIFT]
-        beyond = load(plans, LANES - plans[run + RUN_LAST_LANE] - 1)
-        inside = merge(beyond, 0.0, load(plans, LANES - plans[run + RUN_FIRST_LANE]))
+        first, last = plans[run + RUN_FIRST_LANE], plans[run + RUN_LAST_LANE]
+        if last - first < _SHORT_RUN:
+            for lane in range(first, last + 1):
+                for row in range(rows):
+                    at = plans[plan + row]
+                    memory[out + row * LANES + lane] = memory[source + at + lane] if at >= 0 else 0.0
+            continue
+        inside = merge(load(plans, LANES - last - 1), 0.0, load(plans, LANES - first))
         for row in range(rows):
             at = out + row * LANES
             store(memory, at, merge(inside, row_of(memory, source, plans[plan + row]), load(memory, at)))

@@ -75,9 +75,13 @@ class CloseDecays(Rewrite):
         self._slowest = _SLOW / max(largest, 1e-300)
         return bool(largest < math.inf)
 
+    @property
+    def applies(self) -> bool:
+        return bool(self._rates)
+
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         groups = defaultdict(list)
-        for place in places if self._rates else ():
+        for place in places:
             groups[self._clusters(lower[place].tolist(), upper[place].tolist())].append(place)
         yield from (Group(key, group, frozenset(group)) for key, group in groups.items() if key)
 

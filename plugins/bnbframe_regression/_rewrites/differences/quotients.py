@@ -43,8 +43,12 @@ class CancelledQuotients(Rewrite):
         self._form = matrix._replace(columns=columns, target=self._cancelled(matrix.target))
         self._differs = any(node is not image for node, image in self._done.items())
 
+    @property
+    def applies(self) -> bool:
+        return self._differs
+
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
-        if self._differs and places:
+        if places:
             yield Group(None, places, singular=frozenset(places))
 
     def matrix(self, key: None) -> Matrix[Node]:

@@ -36,9 +36,11 @@ class DividedDifferences(Rewrite):
                 self._numbers[place] = image.data[0]
         self._starts = np.cumsum([0, *(len(pair.moves) for pair in self._pairs[:-1])])
 
+    @property
+    def applies(self) -> bool:
+        return bool(self._pairs)
+
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
-        if not self._pairs:
-            return
         distances = np.abs((lower + upper) / 2 @ self._signs - self._numbers)
         widths = (upper - lower) @ np.abs(self._signs)
         near = np.logical_and.reduceat(distances <= (0.5 + _NEAR) * widths, self._starts, axis=1)

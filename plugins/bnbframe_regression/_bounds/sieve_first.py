@@ -1,4 +1,4 @@
-"""The bounder that `Regression.search` uses where the cone bound can work."""
+"""The bounder that `Regression.search` uses where a quicker bound can go before the projection bound."""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +8,15 @@ import attrs
 from bnbframe import Bound, Box, LowerBounder, Problem
 
 from .._kernels.layout import Floats
-from .problem import checked, cones_of, forms_of
+from .problem import checked, forms_of, sieve_of
 from .projection import ProjectionBound, default_degree
 
 _BATCH, _SHORT = 128, 1000
 
 
 @attrs.frozen
-class ConesFirst(LowerBounder[Box, Floats]):
-    """The cone bound, and then the projection bound on the boxes that it leaves."""
+class SieveFirst(LowerBounder[Box, Floats]):
+    """The cone bound or the bound on a few rows, and then the projection bound on the boxes that are left."""
 
     rows: int
     """Of the matrix. Short ones are bounded in larger batches."""
@@ -33,7 +33,7 @@ class ConesFirst(LowerBounder[Box, Floats]):
     ) -> list[Bound[Box, Floats]]:
         regression = checked(problem, regions[:1], self)
         # A checkpoint holds the root's bound without a cutoff, so that must stay the projection bound.
-        if not (regions and 0 < cutoff < math.inf) or (cones := cones_of(regression)) is None:
+        if not (regions and 0 < cutoff < math.inf) or (sieve := sieve_of(regression)) is None:
             return ProjectionBound().bound_batch(problem, regions, cutoff)
         forms = forms_of(regression, default_degree(len(regression.names)))
-        return forms.bound(*Box.stack(regions), float(cutoff), cones.sift)
+        return forms.bound(*Box.stack(regions), float(cutoff), sieve)
