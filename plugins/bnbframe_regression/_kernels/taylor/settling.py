@@ -40,8 +40,10 @@ def settle(memory: Floats, out: int, terms: int, undefined: Mask, at_point: bool
         center, remainder = where(useless, middle, center), where(useless, radius, remainder)
         # At a point δ = 0, so the other terms do no harm; they carry the derivatives.
         wiped = useless & ~finite if at_point else useless
+        # Clipping wipes the terms without a masked store (see `lanes.merge`). In other lanes they are finite.
+        least, most = where(wiped, 0.0, -inf), where(wiped, 0.0, inf)
         for row in range(out + TERMS, out + TERMS + terms * LANES, LANES):
-            store(memory, row, where(wiped, 0.0, load(memory, row)))
+            store(memory, row, maximum(minimum(load(memory, row), most), least))
         size, low = where(wiped, 0.0, size), where(undefined, nan, low)
         store(memory, out + CENTER, center)
 
