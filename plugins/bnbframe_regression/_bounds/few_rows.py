@@ -23,7 +23,7 @@ from .workspace import PointWorkspace
 
 _FEWER_ROWS, _LESS_WORK = 8, 4  # The short matrix must have so many times fewer rows, and less to compute.
 _POINTS = 3  # at which the rows are weighed
-_ROOM = 1.5  # The few rows promise to close a box if their estimate exceeds the cutoff by this factor.
+_ROOM = 1.2  # The few rows promise to close a box if their estimate exceeds the cutoff by this factor.
 _AIM = 1e-6  # of the value at those points. Weights for a lower cutoff would give up too much of each row.
 _NARROW = 1e-6  # A box with so small a share of a range is never split on the few rows' word.
 _CHECKED_PROMISING, _CHECKED_OTHERS = 1 / 16, 1 / 2  # the least shares of the open boxes that are checked
@@ -105,12 +105,10 @@ class FewRows(Sieve):
         """
         needed, checked = [], []
         for place, (bound, narrow_sides) in enumerate(zip(bounds, is_narrow.tolist(), strict=True)):
-            estimate = bound.estimate or bound.value
-            promises = estimate >= _ROOM * cutoff
-            if estimate >= cutoff:
-                bound.points = []  # They were offered only for the aim.
+            bound.points = []  # Points that suit a few rows are seldom better on all of them.
             if bound.value >= cutoff:
                 continue
+            promises = (bound.estimate or bound.value) >= _ROOM * cutoff
             if any(narrow_sides) or (bound.value > 0 and not promises):
                 needed.append(place)
                 continue

@@ -27,10 +27,12 @@ class Form:
 
     def bound(self, lower: Floats, upper: Floats, widths: Floats, cutoff: float) -> Bounds:
         bounds = self._bound_variant(0, lower, upper, widths, cutoff)
+        if len(self._variants) == 1:
+            return bounds
         # Where the levelled matrix gives a bound and promises to reach the cutoff, the limits add little.
         places = [
             place
-            for place in (still_open(bounds, cutoff) if len(self._variants) > 1 else ())
+            for place in still_open(bounds, cutoff)
             if bounds[place].value == 0 or (bounds[place].estimate or 0) < cutoff
         ]
         if places:

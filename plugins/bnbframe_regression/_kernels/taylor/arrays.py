@@ -58,15 +58,15 @@ def gather(memory: Floats, plans: Integers, step: Any) -> None:
     The plan gives the source of each row, and then the table of runs.
     """
     rows, plan = step.terms + TERMS // LANES, step.plan
+    has_all_terms = plans[plan + rows - 1] == (rows - 1) * LANES  # The source has no other terms than these.
     for run in range(plan + rows, plan + rows + step.reads * RUN_COLUMNS, RUN_COLUMNS):
         out = step.out + plans[run + RUN_BLOCK] * step.out_stride
         source = step.a + plans[run + RUN_SOURCE_BLOCK] * step.a_stride + plans[run + RUN_SHIFT]
         first, last = plans[run + RUN_FIRST_LANE], plans[run + RUN_LAST_LANE]
-        if last - first < _SHORT_RUN:
+        if last - first < _SHORT_RUN and has_all_terms:
             for lane in range(first, last + 1):
-                for row in range(rows):
-                    at = plans[plan + row]
-                    memory[out + row * LANES + lane] = memory[source + at + lane] if at >= 0 else 0.0
+                for at in range(lane, rows * LANES, LANES):
+                    memory[out + at] = memory[source + at]
             continue
         inside = merge(load(plans, LANES - last - 1), 0.0, load(plans, LANES - first))
         for row in range(rows):
