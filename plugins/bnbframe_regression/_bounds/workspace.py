@@ -150,6 +150,11 @@ class PointWorkspace(_Workspace):
         return self._as_given(self._tall.centers)
 
     @property
+    def target(self) -> Floats:
+        """b, without the scale."""
+        return self._tall.centers[-1, : self._models.rows].copy()
+
+    @property
     def column_errors(self) -> Floats:
         """A bound on the rounding error of each entry of `columns`."""
         return self._as_given(self._tall.errors)

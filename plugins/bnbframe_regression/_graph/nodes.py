@@ -87,7 +87,7 @@ class Tape:
         places: dict[Node, int] = {}
         known: dict[object, int] = {}
         for node in in_order(*outputs):
-            arguments = tuple(places[argument] for argument in node.arguments)
+            arguments = tuple(map(places.__getitem__, node.arguments))
             places[node] = known.setdefault((node.op, arguments, _bytes(node.data)), len(entries))
             if places[node] == len(entries):
                 varies = node.op is Op.VARIABLE or any(entries[place].varies for place in arguments)
@@ -98,7 +98,9 @@ class Tape:
         """Return the outputs as a graph in which equal formulas are one node, and its nodes that vary."""
         nodes: list[Node] = []
         for entry in self.entries:
-            nodes.append(Node(entry.op, entry.length, tuple(nodes[at] for at in entry.arguments), entry.data))
+            nodes.append(
+                Node(entry.op, entry.length, tuple(map(nodes.__getitem__, entry.arguments)), entry.data)
+            )
         varying = {node for node, entry in zip(nodes, self.entries, strict=True) if entry.varies}
         return [nodes[place] for place in self.outputs], varying
 

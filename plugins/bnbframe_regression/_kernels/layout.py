@@ -70,23 +70,16 @@ class Op(IntEnum):
     """
 
     kind: Kind
+    is_function: bool
+    is_dynamic: bool
+    is_elementwise: bool
 
     def __new__(cls, kind: Kind) -> Self:
         op = int.__new__(cls, len(cls.__members__))
         op._value_, op.kind = int(op), kind
+        op.is_function, op.is_dynamic = kind is Kind.FUNCTION, kind is Kind.DYNAMIC
+        op.is_elementwise = kind in (Kind.ARITHMETIC, Kind.FUNCTION)
         return op
-
-    @property
-    def is_function(self) -> bool:
-        return self.kind is Kind.FUNCTION
-
-    @property
-    def is_dynamic(self) -> bool:
-        return self.kind is Kind.DYNAMIC
-
-    @property
-    def is_elementwise(self) -> bool:
-        return self.kind in (Kind.ARITHMETIC, Kind.FUNCTION)
 
     CONSTANT = Kind.SOURCE
     UNKNOWN = Kind.SOURCE  # Each entry is some number in [-1, 1].

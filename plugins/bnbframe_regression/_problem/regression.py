@@ -26,6 +26,7 @@ from .._bounds.sides import Sides
 from .._bounds.sieve import Sieve
 from .._bounds.sieve_first import SieveFirst
 from .._bounds.workspace import PointWorkspace
+from .._bounds.zooming import zooming_parts
 from .._certificates.writing import write_certificate
 from .._graph import formulas
 from .._graph.nodes import Tape
@@ -173,6 +174,7 @@ class Regression(Problem[Box, Floats]):
             options["max_nodes"] = MAX_NODES
         if not (uses_default_parts(options) and self._sieve()):
             return solve(self, **options)
+        options |= zooming_parts(options, len(self.names))
         options["bounder"] = SieveFirst(self._rows)
         try:
             return solve(self, **options)

@@ -40,7 +40,7 @@ class RoundOff:
         norm, error_of_target = workspace.target_norms
         error = min(workspace.error, _FROM_COEFFICIENTS * norm + 4 * error_of_target)
         scale = workspace.scale
-        if error > (cap := scale * _tiny_beside(workspace.columns[:, -1])):
+        if error > (cap := scale * _tiny_beside(workspace.target)):
             error = min(error, max(cap, scale * self._tiny_beside_data))
         return _TIMES_ERROR * (error * math.sqrt(max(value, 0.0)) + error**2) + _SMALLEST
 

@@ -23,7 +23,7 @@ def simplified(tape: Tape, signs: Sequence[int] = ()) -> Tape:
     nodes: list[Node] = []
     is_changed = False
     for entry in tape.entries:
-        node = Node(entry.op, entry.length, tuple(nodes[place] for place in entry.arguments), entry.data)
+        node = Node(entry.op, entry.length, tuple(map(nodes.__getitem__, entry.arguments)), entry.data)
         if entry.op is Op.VARIABLE and signs and signs[entry.data]:
             image: Node | None = f.exp(node) if signs[entry.data] > 0 else f.negative(f.exp(node))
         else:

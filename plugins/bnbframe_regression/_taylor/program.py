@@ -25,7 +25,7 @@ class Slot(NamedTuple):
 
     @property
     def doubles(self) -> int:
-        return self.stride * (blocks(self.length) - 1) + TERMS + len(self.terms) * LANES
+        return _doubles(self.stride, self.length, self.terms)
 
 
 class Call(NamedTuple):
@@ -40,6 +40,10 @@ class Call(NamedTuple):
 
 def blocks(length: int) -> int:
     return -(-length // LANES)
+
+
+def _doubles(stride: int, length: int, terms: Terms) -> int:
+    return stride * ((length - 1) // LANES) + TERMS + len(terms) * LANES
 
 
 class Program:
@@ -89,14 +93,15 @@ class Program:
         return out
 
     def _allocate(self, entry: Entry, terms: Terms, is_whole: bool, room: int) -> Slot:
-        slot = Slot(self.end, (TERMS + len(terms) * LANES) * is_whole, room, terms)
+        stride = (TERMS + len(terms) * LANES) * is_whole
+        doubles = _doubles(stride, room, terms)
         if entry.arguments and entry.arguments[0] in self._padded:
             start = self.slots[entry.arguments[0]].start
-        elif entry.op not in _DATA and (free := self._free[entry.varies, slot.doubles]):
+        elif entry.op not in _DATA and (free := self._free[entry.varies, doubles]):
             start = free.pop()
         else:
-            start, self.end = self.end, self.end + slot.doubles
-        return Slot(start, slot.stride, entry.length, terms)
+            start, self.end = self.end, self.end + doubles
+        return Slot(start, stride, entry.length, terms)
 
     def _add_filter(self, entry: Entry, arguments: list[Slot]) -> list[Slot]:
         """Return the slots of all states of a filter. The first of its entries computes them all."""
@@ -149,7 +154,7 @@ class Program:
     def _add_step(self, entry: Entry, group: int, reads: int, plan: Integers, *slots: Slot) -> None:
         """Add a step that writes the first of `slots` and reads the others."""
         side = entry.data if entry.op is Op.VARIABLE else 0
-        places = (number for slot in slots for number in (slot.start, slot.stride))
+        places = [number for slot in slots for number in (slot.start, slot.stride)]
         step = Step(entry.op, group, entry.length, reads, side, len(slots[0].terms), self._planned, *places)
         self.steps[entry.varies].append(step)
         self.plans.append(plan)

@@ -185,5 +185,5 @@ def test_badly_chosen_rows_cost_little(monkeypatch, order, first):
 def test_noisy_data_are_searched_as_if_there_were_no_such_bound():
     y = np.exp(-T) + np.random.default_rng(0).normal(0, 0.2, len(T))
     problem = Regression(lambda a, b: [y, np.exp(-a * T**b)], {"a": (0.2, 3), "b": (0.3, 3)})
-    result, plain = problem.search(), solve(problem)
+    result, plain = solve(problem, bounder=SieveFirst(len(T))), solve(problem)
     assert (result.bound, result.stats.bounds) == (plain.bound, plain.stats.bounds)
