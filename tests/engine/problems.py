@@ -212,6 +212,14 @@ class Treacherous(Lipschitz):
         return super().bound(problem, region)
 
 
+class Deadly(Lipschitz):
+    """Kills a worker at its first bound. The caller takes a lone node itself, so a later one could escape."""
+
+    def bound(self, problem, region):
+        die_on_workers()
+        return super().bound(problem, region)
+
+
 def fail(error):
     raise error
 

@@ -12,7 +12,7 @@ from functools import partial
 import pytest
 
 from bnbframe import BnbError, BnbWarning, Observer, parallel_map, solve
-from engine.problems import Lipschitz, Treacherous, Valley, brackets_valley, die_on_workers, die_once, square
+from engine.problems import Deadly, Lipschitz, Valley, brackets_valley, die_on_workers, die_once, square
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -59,7 +59,7 @@ def test_workers_end_with_their_parent(tmp_path, pool, ending):
 
 def test_a_search_whose_workers_keep_dying_finishes_alone():
     with process_pool() as pool, pytest.warns(BnbWarning) as warned:
-        result = solve(Valley(), bounder=Treacherous(die_on_workers), rtol=1e-2, executor=pool)
+        result = solve(Valley(), bounder=Deadly(), rtol=1e-2, executor=pool)
     assert "goes on without them" in str(warned[-1].message)
     assert warned[-1].filename == __file__
     assert result.certified
