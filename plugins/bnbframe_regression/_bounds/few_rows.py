@@ -28,6 +28,7 @@ _AIM = 1e-6  # of the value at those points. Weights for a lower cutoff would gi
 _NARROW = 1e-6  # A box with so small a share of a range is never split on the few rows' word.
 _CHECKED_PROMISING, _CHECKED_OTHERS = 1 / 16, 1 / 2  # the least shares of the open boxes that are checked
 _PER_MISS, _RECENT = 1.5, 3  # They rise by this multiple of the share of recent checks that closed their box.
+_NEARLY = 0.9  # From this share of the cutoff on, the search's tolerance may close a box.
 # Credit keeps the cost low where the few rows do not pay. Its unit is the work of one bound on all rows.
 _FIRST_CREDIT, _MOST_CREDIT, _ATTEMPT = 16.0, 64.0, 0.3
 _FIRST_PAUSE, _LOWER = 32, 4.0  # Rows are chosen anew after so many boxes, or at a cutoff so much lower.
@@ -89,7 +90,7 @@ class FewRows(Sieve):
             for place, bound in zip(places, inner(lower[places], upper[places], cutoff), strict=True):
                 bounds[place] = bound
         for place in checked:
-            self._missed += ((bounds[place].value >= cutoff) - self._missed) / _RECENT
+            self._missed += ((bounds[place].value >= _NEARLY * cutoff) - self._missed) / _RECENT
         self._credit = min(self._credit + (1 - _ATTEMPT) * len(bounds) - len(places), _MOST_CREDIT)
         if self._credit < 0:
             self._short = None

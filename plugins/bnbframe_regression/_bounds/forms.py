@@ -48,7 +48,7 @@ class Forms:
         return inner(lower, upper, cutoff)
 
     def _bound(self, lower: Floats, upper: Floats, cutoff: float) -> Bounds:
-        widths = self._sides.shares(lower, upper)
+        widths = shares = self._sides.shares(lower, upper)
         if self._needs_slopes:  # A column may be flat at the centre alone, so the shares still count.
             widths = np.minimum(self._plain.turns(lower, upper), _LARGEST_TURN) + widths / 2
         bounds = self._plain.bound(lower, upper, widths, cutoff)
@@ -64,7 +64,18 @@ class Forms:
                     if rewrite.gives_hints and (other.value > bounds[place].value or place in singular):
                         bounds[place].hint = other.hint
                     bounds[place].value = max(bounds[place].value, other.value)
+        self._hint_hidden_sides(bounds, lower, upper, shares, cutoff)
         return bounds
+
+    def _hint_hidden_sides(
+        self, bounds: Bounds, lower: Floats, upper: Floats, shares: Floats, cutoff: float
+    ) -> None:
+        """The models cannot blame a side that they do not see, so it is split whenever it is the wider."""
+        for rewrite in self._rewrites:
+            for place in still_open(bounds, cutoff):
+                for side in rewrite.hidden_sides(lower[place], upper[place]):
+                    if (hint := bounds[place].hint) is not None and shares[place, side] > shares[place, hint]:
+                        bounds[place].hint = side
 
     def _form(self, rewrite: Rewrite, key: Hashable) -> Form:
         if (rewrite, key) not in self._rewritten:

@@ -41,6 +41,8 @@ class Slopes:
 
     def turns(self, lower: Floats, upper: Floats) -> Floats:
         """Return for each box the angle by which half of each side turns the columns, to first order."""
+        if not len(self._places):  # The columns only jump, as a rectangular pulse does.
+            return np.zeros(lower.shape)
         products = np.empty((len(lower), len(self._places), 2, 2))
         with np.errstate(all="ignore"):
             for center, radius, product in zip(

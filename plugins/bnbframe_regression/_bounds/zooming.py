@@ -1,7 +1,7 @@
 """Closes in on the best point several levels at a time.
 
-The box around the optimum stays open until it is tiny, while its sibling closes at nearly every level. In one
-or two parameters that chain is much of a search, and bounding the boxes on the way is wasted.
+The box around the optimum stays open until it is tiny, while its sibling closes at nearly every level. In two
+parameters that chain is much of a search, and bounding the boxes on the way is wasted.
 """
 
 import math
@@ -13,7 +13,7 @@ from .._kernels.layout import Floats
 from .problem import sides_of
 from .projection import HintedSide
 
-_MOST_SIDES = 2
+_SIDES = 2  # With one side the chain is too short to gain anything, and with more it is a small part.
 _ROUNDS = 2  # So often each side is halved. The search must be as many rounds deep before it zooms.
 _FAR = 0.9  # A box whose bound is below this share of the best value needs several more levels.
 
@@ -21,7 +21,7 @@ _FAR = 0.9  # A box whose bound is below this share of the best value needs seve
 def zooming_parts(options: SearchOptions, sides: int) -> SearchOptions:
     """Return the brancher and the observers as options of a search, or none where zooming would not pay."""
     observers = options.get("observers", ())
-    if sides > _MOST_SIDES or not isinstance(observers, Iterable):  # The engine words that error.
+    if sides != _SIDES or not isinstance(observers, Iterable):  # The engine words that error.
         return {}
     zooming = Zooming()
     return {"brancher": zooming, "observers": [*observers, zooming]}

@@ -257,8 +257,10 @@ class Regression(Problem[Box, Floats]):
         if not (self._stops_early and value < math.inf):
             return None
         box = hopeless_box(self._on_boxes(default_degree(len(self.names))), self._sides, open_nodes, value)
-        if box is None or self.objective(box.center) < _NEARLY * value:
-            return None  # Near an exact fit the bound is 0 too, and a better point may end the search yet.
+        # Near an exact fit the bound is 0 too, and a better point may end the search yet. If the box holds a
+        # jump, that point may lie on one side of it only.
+        if box is None or min(map(self.objective, (box.lower, box.center, box.upper))) < _NEARLY * value:
+            return None
         self._weak_point = box.center
         return f"Stopped, as the bound stays near 0 around {self._parameters.describe(box.center)}."
 

@@ -44,13 +44,21 @@ class Jumps(Rewrite):
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         groups = defaultdict(list)
         for place in places:
-            crossings = []
-            for side, samples in self._samples.items():
-                first = samples.searchsorted(lower[place, side])
-                if samples.searchsorted(upper[place, side], "right") == first + 1:
-                    crossings.append((side, float(samples[first])))
-            groups[tuple(crossings)].append(place)
+            passed = self._passed(lower[place], upper[place])
+            groups[tuple((side, float(each[0])) for side, each in passed if len(each) == 1)].append(place)
         yield from (Group(key, group) for key, group in groups.items() if key)
+
+    def hidden_sides(self, lower: Floats, upper: Floats) -> list[int]:
+        """A side that passes several samples loses their rows, and no form gives those back."""
+        return [side for side, samples in self._passed(lower, upper) if len(samples) > 1]
+
+    def _passed(self, lower: Floats, upper: Floats) -> Iterator[tuple[int, Floats]]:
+        """Yield each side that is compared with data, and the samples within its range in one box."""
+        for side, samples in self._samples.items():
+            yield (
+                side,
+                samples[samples.searchsorted(lower[side]) : samples.searchsorted(upper[side], "right")],
+            )
 
     def cases(self, key: Crossings) -> list[Case]:
         return list(itertools.product(*([(*crossing, sign) for sign in (-1, 0, 1)] for crossing in key)))

@@ -36,6 +36,10 @@ class Rewrite(ABC):
     def groups(self, lower: Floats, upper: Floats, places: list[int]) -> Iterator[Group]:
         """Say which forms to try on the boxes at `places`, in a batch with these corners."""
 
+    def hidden_sides(self, lower: Floats, upper: Floats) -> Sequence[int]:
+        """Return the sides that weaken the bound of one box without showing in its Taylor models."""
+        return ()
+
     def cases(self, key: Any) -> Sequence[Hashable]:
         """Return the keys of forms of which, at each point of a group's boxes, at least one is valid."""
         return [key]

@@ -187,3 +187,9 @@ def test_noisy_data_are_searched_as_if_there_were_no_such_bound():
     problem = Regression(lambda a, b: [y, np.exp(-a * T**b)], {"a": (0.2, 3), "b": (0.3, 3)})
     result, plain = solve(problem, bounder=SieveFirst(len(T))), solve(problem)
     assert (result.bound, result.stats.bounds) == (plain.bound, plain.stats.bounds)
+
+
+def test_a_plateau_that_closes_only_within_the_tolerance_is_left_to_all_the_rows():
+    y = 3 * ((T > 0.71) & (T < 2.51)) + np.random.default_rng(0).normal(0, 0.05, len(T))
+    problem = Regression(lambda a, b: [y, (a < T) & (b > T), 1], {"a": (0, 1.7), "b": (1.8, 3.4)})
+    assert problem.search(max_nodes=2 * solve(problem).stats.nodes).certified

@@ -28,7 +28,7 @@ class SingleCone(ConeSieve):
         super().__init__(_WIDE)
         self._machine, self._error = Machine(levelled_tape(column), sides, _DEGREE), constants.error
         slot = self._machine.outputs[0]
-        powers, length = np.array(slot.terms), blocks(slot.length) * LANES
+        powers, length = np.array(slot.terms, int).reshape(-1, sides), blocks(slot.length) * LANES
         linear = int(np.count_nonzero(powers.sum(axis=1) == 1))
         unknowns = 1 + linear + len(constants.columns)
 
