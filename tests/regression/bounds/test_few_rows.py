@@ -190,6 +190,7 @@ def test_noisy_data_are_searched_as_if_there_were_no_such_bound():
 
 
 def test_a_plateau_that_closes_only_within_the_tolerance_is_left_to_all_the_rows():
-    y = 3 * ((T > 0.71) & (T < 2.51)) + np.random.default_rng(0).normal(0, 0.05, len(T))
-    problem = Regression(lambda a, b: [y, (a < T) & (b > T), 1], {"a": (0, 1.7), "b": (1.8, 3.4)})
+    t = np.linspace(0, 24, 150)
+    y = 3 * ((t > 4.3) & (t < 15.1)) + np.random.default_rng(0).normal(1, 0.05, len(t))
+    problem = Regression(lambda a, b: [y, (t > a) & (t < b), 1], {"a": (0, 10), "b": (11, 20)})
     assert problem.search(max_nodes=2 * solve(problem).stats.nodes).certified
