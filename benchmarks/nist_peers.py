@@ -2,13 +2,14 @@
 
 Differential evolution has its default settings, and our nonlinear parameters and boxes, with the linear ones
 eliminated. MAiNGO needs boxes for those too, and gets them by the same rule, our tolerance and 10 s a set.
-Times are processor seconds.
+Times are processor seconds: for us and the evolution, the least of three runs that take turns.
 """
 
 import inspect
 import sys
 import time
 import warnings
+from collections import defaultdict
 from pathlib import Path
 
 import maingo
@@ -16,7 +17,7 @@ import nist
 import numpy as np
 from scipy.optimize import differential_evolution
 
-RTOL, MAINGO_SECONDS = 1e-3, 10
+RTOL, MAINGO_SECONDS, REPEATS = 1e-3, 10, 3
 
 
 def nonlinear_names(name):
@@ -69,15 +70,15 @@ def with_maingo(name, reference):
 def main(folder):
     warnings.simplefilter("ignore")
     solvers = {"bnbframe": ours, "differential_evolution": evolution, "MAiNGO": with_maingo}
-    ours("BoxBOD", nist.read(Path(folder) / "BoxBOD.dat"))  # This loads the kernels.
     print("Set", *(f"{solver}: seconds, solved, bounds or evaluations" for solver in solvers), sep=" | ")
     rows = {}
     for name in nist.COLUMNS:
-        reference, rows[name] = nist.read(Path(folder) / f"{name}.dat"), []
-        for solver in solvers.values():
+        reference, runs = nist.read(Path(folder) / f"{name}.dat"), defaultdict(list)
+        for solver in [*[ours, evolution] * REPEATS, with_maingo]:
             start = time.process_time()
             is_solved, work = solver(name, reference)
-            rows[name].append((time.process_time() - start, is_solved, work))
+            runs[solver].append((time.process_time() - start, is_solved, work))
+        rows[name] = [min(runs[solver]) for solver in solvers.values()]
         print(name, *("{:.2f}, {}, {:,}".format(*cell) for cell in rows[name]), sep=" | ", flush=True)
     for label, names in (("All", [*rows]), ("All but Gauss", [name for name in rows if "Gauss" not in name])):
         totals = np.sum([rows[name] for name in names], axis=0)

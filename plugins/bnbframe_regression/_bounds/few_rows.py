@@ -22,6 +22,7 @@ from .sieve import Bounder, Bounds, Sieve
 from .workspace import PointWorkspace
 
 _FEWER_ROWS, _LESS_WORK = 8, 4  # The short matrix must have so many times fewer rows, and less to compute.
+_FEWEST_SIDES = 2  # With one, the search is over before the short matrix has paid for its set-up.
 _POINTS = 3  # at which the rows are weighed
 _ROOM = 1.2  # The few rows promise to close a box if their estimate exceeds the cutoff by this factor.
 _AIM = 1e-6  # of the value at those points. Weights for a lower cutoff would give up too much of each row.
@@ -46,6 +47,8 @@ def few_rows_for(
     `forms` gives the bound on all the rows, and `at` the fit at a point.
     """
     columns, target, _ = parts(tape.outputs)
+    if len(sides.root.width) < _FEWEST_SIDES:
+        return None
     count = LANES * blocks(2 * (len(columns) + 1) + len(sides.root.width))
     if tape.entries[target].length < _FEWER_ROWS * count or any(each.op.is_dynamic for each in tape.entries):
         return None

@@ -19,7 +19,7 @@ from bnbframe_regression._taylor.machine import Machine
 from bnbframe_wiener import Hill, one_step_problem
 from regression.effort import examples
 from regression.precise import OutOfReach
-from regression.problems import CASES, CURVES, NOISES, NONLINEARITIES, curve, wiener
+from regression.problems import CASES, NOISES, curve, wiener
 
 SEEDS = st.integers(0, 2**32)
 ROWS = 130
@@ -27,7 +27,7 @@ T = np.linspace(0, 4, 200)
 LONG = {
     "wiener": st.builds(
         wiener,
-        st.sampled_from([*NONLINEARITIES]),
+        st.sampled_from(["hill", "kink", "three"]),
         SEEDS,
         st.sampled_from(NOISES),
         st.tuples(st.integers(1, 2), st.integers(1, 2)),
@@ -37,7 +37,7 @@ LONG = {
     ),
     "curve": st.builds(
         curve,
-        st.sampled_from([name for name in CURVES if name not in ("lagged", "two peaks")]),
+        st.sampled_from(["two decays", "three decays", "peak", "powers", "poles", "step"]),
         SEEDS,
         st.sampled_from(NOISES),
         st.just(ROWS),
