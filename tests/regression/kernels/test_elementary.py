@@ -22,7 +22,9 @@ def arguments(op):
     random = np.random.default_rng(op)
     signs, small = random.choice([-1, 1], COUNT), 10 ** random.uniform(-16, 0, COUNT)
     # Where an argument's reduction changes, and where a function is near 0.
-    seams = {Op.EXP: np.log(2) / 2, Op.SIN: np.pi / 2, Op.COS: np.pi / 2}.get(op, 1.0)
+    seams = {Op.EXP: np.log(2) / 2, Op.EXPM1: np.log(2) / 2, Op.SIN: np.pi / 2, Op.COS: np.pi / 2}.get(
+        op, 1.0
+    )
     return np.concatenate(
         [
             random.uniform(-4, 4, COUNT),

@@ -1,7 +1,7 @@
 """What is known about each elementary function, apart from its series: domain, range and values.
 
-`evaluate` returns a bound on its own relative error, on which every enclosure rests. The exponential and the
-logarithm are computed here, a vector at a time. The others come from the C library, which is assumed to be
+`evaluate` returns a bound on its own relative error, on which every enclosure rests. exp, expm1 and log
+are computed here, a vector at a time. The others come from the C library, which is assumed to be
 accurate to 8 units in the last place. A test holds each claim against high precision.
 """
 
@@ -16,7 +16,7 @@ from ..simd.rounding import UNIT
 _LN2_HEAD = math.floor(math.log(2) * 2**32) / 2**32  # Its whole multiples are exact.
 _LN2_TAIL = 1.9082149292705877e-10
 _ROUNDER = 1.5 * 2.0**52  # Adding this rounds to a whole number.
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 0, -1))
 _LOG_SERIES = tuple(2 / k for k in range(23, 1, -2))
 
 
@@ -38,16 +38,34 @@ def value_range(op: int) -> tuple[float, float]:
     return (0.0, 1.0) if op == Op.EXPIT else (-inf, inf)
 
 
-@inner
-def exp(x: Lanes) -> Lanes:
-    """Return exp(x) within 3 UNIT, but 0 below 1e-304 and +inf above 1e304."""
+@inline
+def _reduced_exponential(x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Return 2**k, r and (exp(r) - 1) / r, where x = k log(2) + r and |r| < 0.35. x is clipped to ±700."""
     clipped = minimum(700.0, maximum(-700.0, x))
     k = (clipped * (1 / math.log(2)) + _ROUNDER) - _ROUNDER
     reduced = (clipped - k * _LN2_HEAD) - k * _LN2_TAIL
     series = reduced * 0.0
     for power in range(len(_EXP_SERIES)):
         series = fma(series, reduced, _EXP_SERIES[power])
-    return where(x < -700.0, 0.0, where(x > 700.0, inf, series * power_of_two(k)))
+    return power_of_two(k), reduced, series
+
+
+@inner
+def exp(x: Lanes) -> Lanes:
+    """Return exp(x) within 3 UNIT, but 0 below 1e-304 and +inf above 1e304."""
+    scale, reduced, series = _reduced_exponential(x)
+    return where(x < -700.0, 0.0, where(x > 700.0, inf, fma(series, reduced, 1.0) * scale))
+
+
+@inline
+def _expm1(x: Lanes) -> Lanes:
+    """Return exp(x) - 1 within 8 UNIT, but +inf above 1e304.
+
+    It is 2**k (exp(r) - 1) + (2**k - 1). The first term errs by at most 4.5 UNIT of itself, and is at most
+    1.42 times the sum. The second is exact, unless it is within one rounding of 2**k or of -1.
+    """
+    scale, reduced, series = _reduced_exponential(x)
+    return where(x > 700.0, inf, fma(series * reduced, scale, scale - 1.0))
 
 
 @inline
@@ -81,8 +99,6 @@ def _exprel_slope(x: float) -> float:
 
 @inline
 def _from_library(op: int, x: float) -> float:
-    if op == Op.EXPM1:
-        return math.expm1(x)
     if op == Op.LOG1P:
         return math.log1p(x)
     if op == Op.EXPREL:
@@ -108,7 +124,8 @@ def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
 
     Returns a bound on its relative error, underflow and overflow aside.
     """
-    if not (op == Op.EXP or op == Op.EXPIT or op == Op.LOG or op == Op.SQRT or op == Op.RECIPROCAL):
+    is_exponential = op == Op.EXP or op == Op.EXPM1 or op == Op.EXPIT
+    if not (is_exponential or op == Op.LOG or op == Op.SQRT or op == Op.RECIPROCAL):
         for at in range(start, start + rows * LANES):
             memory[at] = _from_library(op, memory[at])
         return 64 * UNIT if op == Op.EXPREL_SLOPE or op == Op.SOFTPLUS else 18 * UNIT
@@ -116,10 +133,14 @@ def evaluate(op: int, memory: Floats, start: int, rows: int) -> float:
         x = load(memory, at)
         if op == Op.EXP:
             store(memory, at, exp(x))
+        elif op == Op.EXPM1:
+            store(memory, at, _expm1(x))
         elif op == Op.EXPIT:
             store(memory, at, 1.0 / (1.0 + exp(-x)))
         elif op == Op.LOG:
             store(memory, at, _log(x))
         else:
             store(memory, at, sqrt(x) if op == Op.SQRT else 1.0 / (x + 0.0))  # Adding 0 turns -0 into 0.
+    if op == Op.EXPM1:
+        return 18 * UNIT
     return 2 * UNIT if op == Op.SQRT or op == Op.RECIPROCAL else 6 * UNIT if op == Op.EXPIT else 4 * UNIT
