@@ -14,8 +14,8 @@ from .constants import Constants
 from .sieve import ConeSieve, Verdict
 from .tiling import levelled_tape
 
-_DEGREE = 2
-_WIDE = 0.05  # See `ConeSieve`.
+_DEGREE, _MOST_SIDES = 3, 7  # With more sides, the models have one degree less.
+_WIDE = 0.035  # See `ConeSieve`.
 
 
 class SingleCone(ConeSieve):
@@ -26,7 +26,8 @@ class SingleCone(ConeSieve):
         from ..._kernels.cones.single import judge
 
         super().__init__(_WIDE)
-        self._machine, self._error = Machine(levelled_tape(column), sides, _DEGREE), constants.error
+        degree = _DEGREE if sides <= _MOST_SIDES else _DEGREE - 1
+        self._machine, self._error = Machine(levelled_tape(column), sides, degree), constants.error
         slot = self._machine.outputs[0]
         powers, length = np.array(slot.terms, int).reshape(-1, sides), blocks(slot.length) * LANES
         linear = int(np.count_nonzero(powers.sum(axis=1) == 1))

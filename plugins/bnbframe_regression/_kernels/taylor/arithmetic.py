@@ -19,6 +19,8 @@ from ..simd.rounding import LOOSE, TINY, UNIT, down, up
 from .polynomials import product, sum_suffixes
 from .settling import write
 
+_PLAIN = 2 * TINY  # A finite product of a larger magnitude keeps its sign when it is rounded outward.
+
 
 @inline
 def row_of(memory: Floats, block: int, row: int) -> Lanes:
@@ -61,7 +63,24 @@ def multiply(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int,
     # This bounds |P s + (Q + s) r|.
     carried = (abs(x) + a_size) * b_remainder + (abs(y) + b_size + b_remainder) * load(memory, a + REMAINDER)
     rounding = abs(x * y) * UNIT + (abs(x) * b_size + a_size * (abs(y) + b_size)) * LOOSE + TINY
+    store(memory, out + REMAINDER, left_out + carried + rounding)
 
+    a_low, a_high = load(memory, a + LOW), load(memory, a + HIGH)
+    b_low, b_high = load(memory, b + LOW), load(memory, b + HIGH)
+    p, q, r, s = a_low * b_low, a_low * b_high, a_high * b_low, a_high * b_high
+    # The sum times 0 is NaN unless all four corners are finite.
+    nearest = minimum(minimum(abs(p), abs(q)), minimum(abs(r), abs(s))) + (p + q + r + s) * 0.0
+    if any_lane(~(nearest > _PLAIN)):
+        return _interval_of_any_product(memory, out, a, b, at_point)
+    low = down(minimum(minimum(p, q), minimum(r, s)), 2 * UNIT) - TINY
+    store(memory, out + LOW, maximum(low, 0.0 if a == b else -inf))  # Where a is b, the product is a square.
+    store(memory, out + HIGH, up(maximum(maximum(p, q), maximum(r, s)), 2 * UNIT) + TINY)
+    return isnan(spread(0.0))
+
+
+@inner
+def _interval_of_any_product(memory: Floats, out: int, a: int, b: int, at_point: bool) -> Mask:
+    """Write the interval of a b, even if the ends are 0, infinite or undefined."""
     a_low, a_high = load(memory, a + LOW), load(memory, a + HIGH)
     b_low, b_high = load(memory, b + LOW), load(memory, b + HIGH)
     low, high, undefined = spread(inf), spread(-inf), isnan(a_low) | isnan(b_low)
@@ -77,7 +96,8 @@ def multiply(memory: Floats, plans: Integers, at: int, out: int, a: int, b: int,
     zero = (a_up & a_down) | (b_up & b_down)
     low = maximum(low, where(zero | (a_up & b_up) | (a_down & b_down), 0.0, 0.0 if a == b else -inf))
     high = minimum(high, where(zero | (a_up & b_down) | (a_down & b_up), 0.0, inf))
-    write(memory, out, load(memory, out + SIZE), left_out + carried + rounding, low, high)
+    store(memory, out + LOW, low)
+    store(memory, out + HIGH, high)
     return undefined
 
 
