@@ -53,6 +53,7 @@ def select_rows(data: Data, structure: Structure, normalize: bool) -> Rows:
 def describe_left_out(left_out: Mapping[str, int], kept: int) -> str:
     total = sum(left_out.values())
     reasons = "; ".join(f"{count} because {reason}" for reason, count in left_out.items())
+    reasons = reasons.replace("`resolution`", option("resolution"))  # Saved fits keep the reason as it is.
     return f"Left out {total} of {total + kept} rows: {reasons}."
 
 

@@ -161,3 +161,7 @@ def test_bad_input_gives_a_message_and_status_2(columns, flags, words, run_cli, 
     assert words in done.err
     assert "unexpected" not in done.err
     assert Path("data.csv").read_text() == before
+
+
+def test_rows_that_are_left_out_name_the_flag_that_decides_it(run_cli):
+    assert "within --resolution of e0" in run_cli("identify", INDUCTION, "--order", "3").err
