@@ -42,15 +42,14 @@ def few_rows_for(
     forms: Callable[[], Forms],
     at: Callable[[Floats], PointWorkspace],
 ) -> "FewRows | None":
-    """Return None for a matrix that is short already, or whose filters must run through all the samples.
+    """Return None for a problem that is small already, or whose filters must run through all the samples.
 
     `forms` gives the bound on all the rows, and `at` the fit at a point.
     """
-    columns, target, _ = parts(tape.outputs)
-    if len(sides.root.width) < _FEWEST_SIDES:
-        return None
-    count = LANES * blocks(2 * (len(columns) + 1) + len(sides.root.width))
-    if tape.entries[target].length < _FEWER_ROWS * count or any(each.op.is_dynamic for each in tape.entries):
+    (columns, target, _), parameters = parts(tape.outputs), len(sides.root.width)
+    count = LANES * blocks(2 * (len(columns) + 1) + parameters)
+    is_small = parameters < _FEWEST_SIDES or tape.entries[target].length < _FEWER_ROWS * count
+    if is_small or any(entry.op.is_dynamic for entry in tape.entries):
         return None
 
     def shorten(rows: Integers) -> Forms | None:

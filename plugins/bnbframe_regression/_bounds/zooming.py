@@ -51,9 +51,8 @@ class Zooming(Brancher[Box, Floats], Observer[Box, Floats]):
         side = node.hint if type(node.hint) is int else 0
         for turn in range(1, _ROUNDS * count + 1) if children else ():
             place = next(place for place, child in enumerate(children) if self._holds_best(child))
-            children[place : place + 1] = sides.split(children[place], (side + turn) % count) or [
-                children[place]
-            ]
+            if halves := sides.split(children[place], (side + turn) % count):
+                children[place : place + 1] = halves
         return children
 
     def _holds_best(self, box: Box) -> bool:

@@ -145,9 +145,7 @@ class Program:
         for source in sources:
             if source.start != out.start:
                 runs = _plans.runs(places, source.length)
-                plan = np.concatenate(
-                    [_plans.as_array(_plans.copying(out.terms, source.terms)), runs.ravel()]
-                )
+                plan = np.append(_plans.as_array(_plans.copying(out.terms, source.terms)), runs)
                 self._add_step(entry, 1, len(runs), plan, out, source)
             places = places - source.length
 
