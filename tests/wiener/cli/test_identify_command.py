@@ -36,7 +36,7 @@ def test_the_example_file_needs_no_flag(run_cli):
     done = run_cli("identify", INDUCTION)
     assert done.status == 0
     assert all(words in done.out for words in ("gamma      2.24 ", "emax       94.1 ", "Certified"))
-    assert done.err.startswith("warning: Left out 2 of 298 rows")
+    assert done.err.splitlines()[-1].startswith("warning: Left out 2 of 298 rows")  # It may compile first.
     assert "noisy" not in done.err
 
 
