@@ -87,6 +87,8 @@ class FewRows(Sieve):
             return inner(lower, upper, cutoff)
 
         bounds = self._short.bound(lower, upper, max(cutoff, self._aim))
+        for bound in bounds:
+            bound.points = []  # Points that suit a few rows are seldom better on all of them.
         needed, checked = self._left_to_all_rows(bounds, upper - lower <= self._narrow, cutoff)
         if places := needed + checked:
             for place, bound in zip(places, inner(lower[places], upper[places], cutoff), strict=True):
@@ -108,7 +110,6 @@ class FewRows(Sieve):
         """
         needed, checked = [], []
         for place, (bound, narrow_sides) in enumerate(zip(bounds, is_narrow.tolist(), strict=True)):
-            bound.points = []  # Points that suit a few rows are seldom better on all of them.
             if bound.value >= cutoff:
                 continue
             promises = (bound.estimate or bound.value) >= _ROOM * cutoff
@@ -132,7 +133,7 @@ class FewRows(Sieve):
                 leverages.append(workspace.leverages)
                 values.append(workspace.value)
         if values and max(values) * self._count >= _ROOM * cutoff * len(leverages[0]):
-            self._short = self._shorten(rows_by_weight(sum(leverages[1:], leverages[0]), self._count))
+            self._short = self._shorten(rows_by_weight(np.sum(leverages, axis=0), self._count))
             self._aim = _AIM * min(values)
 
 

@@ -44,14 +44,14 @@ class Zooming(Brancher[Box, Floats], Observer[Box, Floats]):
         self._point, self._value = [*map(float, point)], value
 
     def branch(self, problem: Problem[Box, Floats], node: Node[Box]) -> Sequence[Box]:
-        children, count = [*HintedSide().branch(problem, node)], len(self._point)
-        is_far = node.depth >= _ROUNDS * count and node.bound < _FAR * self._value
-        if not (is_far and self._holds_best(node.region) and (sides := sides_of(problem))):
+        children = [*HintedSide().branch(problem, node)]
+        is_far = node.depth >= _ROUNDS * _SIDES and node.bound < _FAR * self._value
+        if not (children and is_far and self._holds_best(node.region) and (sides := sides_of(problem))):
             return children
         side = node.hint if type(node.hint) is int else 0
-        for turn in range(1, _ROUNDS * count + 1) if children else ():
+        for turn in range(1, _ROUNDS * _SIDES + 1):
             place = next(place for place, child in enumerate(children) if self._holds_best(child))
-            if halves := sides.split(children[place], (side + turn) % count):
+            if halves := sides.split(children[place], (side + turn) % _SIDES):
                 children[place : place + 1] = halves
         return children
 

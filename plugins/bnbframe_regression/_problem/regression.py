@@ -353,7 +353,8 @@ def uses_default_parts(options: SearchOptions) -> bool:
 
 def _target_first(matrix: Floats, last: Floats) -> Floats:
     """Return the columns of [X b] end to end, in the order in which the user gave them, and then `last`."""
-    return np.concatenate([matrix[:, -1], matrix[:, :-1].ravel("F"), last])
+    *entries_of_x, target = matrix.T
+    return np.concatenate([target, *entries_of_x, last])
 
 
 def with_limits(problem: Regression, limits: Limits) -> Regression:

@@ -43,7 +43,7 @@ def blocks(length: int) -> int:
 
 
 def _doubles(stride: int, length: int, terms: Terms) -> int:
-    return stride * ((length - 1) // LANES) + TERMS + len(terms) * LANES
+    return stride * (blocks(length) - 1) + TERMS + len(terms) * LANES
 
 
 class Program:
